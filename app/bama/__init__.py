@@ -1,0 +1,1 @@
+"""The command line, and the one place where the services are wired together."""

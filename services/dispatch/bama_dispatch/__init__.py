@@ -1,0 +1,1 @@
+"""Units, assignments, the matcher, acknowledgements, move-up and hospitals."""

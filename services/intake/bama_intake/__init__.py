@@ -1,0 +1,1 @@
+"""Calls, incidents, duplicates and ancillary agencies."""

@@ -1,0 +1,1 @@
+"""Polls of partner centers, the county plan and mass-casualty incidents."""

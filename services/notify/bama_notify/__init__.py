@@ -1,0 +1,1 @@
+"""Subscriptions, delivery, announcements and roll calls."""

@@ -1,0 +1,1 @@
+"""Replay, reports and exports. This service only reads."""

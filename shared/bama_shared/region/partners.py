@@ -1,0 +1,5 @@
+from bama_shared.region.table import Table
+
+
+class NotifySettings(Table):
+    """`[notify]`"""

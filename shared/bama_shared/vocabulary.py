@@ -1,0 +1,16 @@
+"""The words that the region file, the events and the API share."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+Level = Literal["BLS", "ILS", "ALS"]
+LEVEL_RANK: dict[Level, int] = {"BLS": 0, "ILS": 1, "ALS": 2}
+
+Role = Literal["admin", "dispatcher", "crew", "partner", "reviewer"]
+
+# Ids appear in URLs and NATS subjects, so they hold no dot, slash, space or wildcard.
+Id = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$")]
+Latitude = Annotated[float, Field(ge=-90, le=90)]
+Longitude = Annotated[float, Field(ge=-180, le=180)]
+Seconds = Annotated[float, Field(ge=0, le=366 * 86_400)]

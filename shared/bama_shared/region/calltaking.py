@@ -22,3 +22,8 @@ class IntakeSettings(Table):
 
 class PlaceSettings(Table):
     """`[places]`"""
+
+    columns: dict[str, str] = Field(
+        default={}, description="the street file's column for a field, if unusual"
+    )
+    files: tuple[str, ...] = Field(default=(), description="lists of address points, common places or areas")

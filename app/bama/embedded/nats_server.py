@@ -11,14 +11,17 @@ from pathlib import Path
 from bama.embedded.folders import hold_data_dir, kept_secret, private_folder, write_private
 from bama.embedded.processes import Server, end_leftovers, free_port, running
 from bama_shared.errors import Unavailable
+from bama_shared.nats_logins import issuer_public_key
 
 USER = "bama"
+ACCOUNTS = Path(__file__).with_name("nats-accounts.conf")
 
 CONFIGURATION = """\
 listen: "127.0.0.1:{port}"
 ports_file_dir: "."
 jetstream {{ store_dir: "store" }}
-authorization {{ user: {user}, password: "{password}" }}
+BAMA_NATS_PASSWORD: "{password}"
+BAMA_NATS_ISSUER: "{issuer}"
 """
 
 
@@ -40,9 +43,8 @@ def nats(data_dir: Path) -> Iterator[str]:
         for stale in folder.glob("*.ports"):
             stale.unlink()
         password = kept_secret(folder / "password")
-        write_private(
-            folder / "nats.conf", CONFIGURATION.format(port=_port(folder), user=USER, password=password)
-        )
+        own = CONFIGURATION.format(port=_port(folder), password=password, issuer=issuer_public_key(password))
+        write_private(folder / "nats.conf", own + ACCOUNTS.read_text())
         command = [str(nats_program()), "--config", "nats.conf"]
         with running(Server("NATS", command, folder, lambda: _listening(folder) is not None)):
             port = _listening(folder)

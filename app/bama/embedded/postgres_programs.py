@@ -38,17 +38,24 @@ def programs(major: str = MAJOR) -> Path:
 class Database:
     """One PostgreSQL data folder, `data`, inside a private folder that the caller has locked."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, installed: Path | None = None) -> None:
         self.folder = folder
         self.data = folder / "data"
-        self.programs = programs((self.data / "PG_VERSION").read_text().strip() if self.exists else MAJOR)
+        major = (self.data / "PG_VERSION").read_text().strip() if self.exists else MAJOR
+        self.programs = installed or programs(major)
         self.account = account_for(self.programs / "postgres", folder)
 
     @property
     def exists(self) -> bool:
         return (self.data / "PG_VERSION").exists()
 
-    def run(self, program: str, *arguments: str | Path, text: str = "", password: str = "") -> str:
+    def run(
+        self,
+        program: str,
+        *arguments: str | Path,
+        text: str = "",
+        environment: Mapping[str, str] | None = None,
+    ) -> str:
         done = subprocess.run(
             [*self.account.run_as, self.programs / program, *arguments],
             input=text,
@@ -56,7 +63,7 @@ class Database:
             text=True,
             errors="replace",
             cwd=self.folder,
-            env={**plain_environment(), "PGPASSWORD": password},
+            env={**plain_environment(), **(environment or {})},
         )
         if done.returncode:
             raise Unavailable(f"PostgreSQL's {program} failed in {self.folder}: {last_words(done.stderr)}")

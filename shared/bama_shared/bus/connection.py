@@ -1,0 +1,57 @@
+import asyncio
+from contextlib import suppress
+
+import nats.errors
+import structlog
+from nats.aio.client import Client
+
+logger = structlog.get_logger()
+
+
+def stream_name(log_id: str) -> str:
+    return f"BAMA_{log_id}"
+
+
+def subject_prefix(log_id: str) -> str:
+    """An event's subject is this, a dot, and its type."""
+    return f"bama.log.{log_id}"
+
+
+class Bus:
+    """A connection that is made in the background and never given up: dispatch does not wait for NATS."""
+
+    def __init__(self, url: str, stream_replicas: int = 1) -> None:
+        self.client = Client()
+        self.stream_replicas = stream_replicas
+        self.heard = 0  # the last position seen on the stream
+        self._servers = url.split(",")
+        self._complained = False
+
+    async def connect(self, _: object = None) -> None:
+        await self.client.connect(
+            self._servers,
+            name="bama",
+            max_reconnect_attempts=-1,
+            reconnect_time_wait=0.5,  # type: ignore[arg-type]
+            ping_interval=2,
+            error_cb=self._on_error,
+            reconnected_cb=self._on_reconnect,
+        )
+
+    async def connected(self) -> Client:
+        while not self.client.is_connected:
+            await asyncio.sleep(0.05)
+        return self.client
+
+    async def close(self) -> None:
+        with suppress(OSError, nats.errors.Error, AssertionError):  # it may never have connected
+            await asyncio.wait_for(self.client.close(), 2)
+
+    async def _on_error(self, error: Exception) -> None:
+        if not self._complained:
+            logger.warning("NATS is unreachable; following the log instead", reason=repr(error))
+        self._complained = True
+
+    async def _on_reconnect(self) -> None:
+        self._complained = False
+        logger.info("NATS is back")

@@ -1,0 +1,1 @@
+"""Events of the runtime itself, which any process may write."""

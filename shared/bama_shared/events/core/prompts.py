@@ -1,0 +1,30 @@
+from bama_shared.events.record import Event
+
+
+class PromptRaised(Event, tag="prompt.raised.v1"):
+    """An item joined the dispatchers' work list."""
+
+    prompt_id: str
+    service: str
+    cause: str
+    rule: str
+    message: str
+    incident_id: str | None = None
+    unit_id: str | None = None
+    agency_id: str | None = None
+
+
+class PromptResolved(Event, tag="prompt.resolved.v1"):
+    """A dispatcher dealt with a prompt. It is not raised again for the same cause."""
+
+    prompt_id: str
+    rule: str
+    incident_id: str | None = None
+
+
+class PromptCleared(Event, tag="prompt.cleared.v1"):
+    """The cause of a prompt ended."""
+
+    prompt_id: str
+    rule: str
+    incident_id: str | None = None

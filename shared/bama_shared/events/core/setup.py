@@ -1,0 +1,25 @@
+from typing import Any
+
+from bama_shared.events.record import Event
+
+
+class LogStarted(Event, tag="log.started.v1"):
+    """The first event of every log."""
+
+    log_id: str
+    format: int = 1
+
+
+class RegionConfigured(Event, tag="region.configured.v1"):
+    """The region's configuration, in force from here on."""
+
+    name: str
+    region: dict[str, Any]
+
+    withheld = ("region",)  # too large for a message; GET /v1/region has it
+
+
+class PersonalErased(Event, tag="personal.erased.v1"):
+    """The personal details of an incident were erased."""
+
+    incident_id: str

@@ -1,0 +1,75 @@
+from datetime import datetime
+from typing import ClassVar, Generic, Literal
+
+from msgspec import Struct
+from typing_extensions import TypeVar
+
+from bama_shared.vocabulary import Role
+
+
+class Actor(Struct, frozen=True, omit_defaults=True, gc=False):
+    """Who acted: the holder of a token, or a service following its rules."""
+
+    name: str
+    role: Role | Literal["system"]
+    token_id: str | None = None
+    agency_id: str | None = None
+    unit_id: str | None = None
+
+    @classmethod
+    def system(cls, service: str) -> "Actor":
+        return cls(name=service, role="system")
+
+
+class Personal(Struct, frozen=True, omit_defaults=True, gc=False):
+    """Details about people, and free text that may hold some. Stored beside the event, and erasable."""
+
+    caller_name: str | None = None
+    caller_phone: str | None = None
+    remarks: str | None = None
+    access: str | None = None
+    patient: str | None = None
+
+    @classmethod
+    def of_remarks(cls, remarks: str | None) -> "Personal | None":
+        return cls(remarks=remarks) if remarks else None
+
+
+class Event(Struct, kw_only=True, tag_field="type", gc=False):
+    """A fact, never changed once made. Its tag ends in its version, as in `call.received.v1`.
+
+    A stored version may gain fields with defaults. Any other change is a new class with the next version,
+    and the old class and its fold stay.
+    """
+
+    happened_at: datetime | None = None  # given only when that was not the moment of recording
+    personal: Personal | None = None
+
+    withheld: ClassVar[tuple[str, ...]] = ()  # fields that are kept out of every feed
+
+    @classmethod
+    def type_name(cls) -> str:
+        return str(cls.__struct_config__.tag)
+
+    def incident_ids(self) -> tuple[str, ...]:
+        """The incidents, two at most, in whose history this event belongs."""
+        incident_id: str | None = getattr(self, "incident_id", None)
+        return (incident_id,) if incident_id else ()
+
+
+E = TypeVar("E", bound=Event, default=Event, covariant=True)
+
+
+class Record(Struct, Generic[E], gc=False):
+    """An event in its place in the log."""
+
+    position: int
+    recorded_at: datetime
+    actor: Actor
+    event: E
+    personal_digest: str | None = None
+
+    @property
+    def at(self) -> datetime:
+        """When it happened."""
+        return self.event.happened_at or self.recorded_at

@@ -1,0 +1,27 @@
+from dataclasses import dataclass
+from typing import Literal
+
+from bama_shared.geo import Point
+
+# What the position stands for. "position" is coordinates as they were given.
+Precision = Literal["address", "intersection", "block", "place", "street", "neighborhood", "position"]
+
+
+@dataclass(frozen=True, slots=True)
+class Location:
+    """Where the patient is. A location that could not be placed has an address and no position."""
+
+    address: str | None = None
+    lat: float | None = None
+    lon: float | None = None
+    apartment: str | None = None
+    precision: Precision | None = None
+    uncertainty_m: float | None = None
+    neighborhood: str | None = None
+    # Of travel, on a highway or transit line: "northbound", "inbound".
+    direction: str | None = None
+    limited_access: bool = False
+
+    @property
+    def point(self) -> Point | None:
+        return None if self.lat is None or self.lon is None else Point(self.lat, self.lon)

@@ -1,0 +1,108 @@
+from collections.abc import Collection
+from contextlib import AbstractAsyncContextManager
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import NamedTuple, Protocol
+
+from bama_shared.events import Personal, Record
+from bama_shared.log.entries import Entry
+from bama_shared.state.incidents import Incident
+
+
+class Answer(NamedTuple):
+    """What a request with an idempotency key was told."""
+
+    key: bytes
+    fingerprint: bytes  # of the request, to notice the same key with another body
+    body: bytes
+    incident_id: str | None  # so that erasing an incident's details finds it
+
+
+@dataclass
+class Batch:
+    """All that one transaction stores."""
+
+    entries: list[Entry] = field(default_factory=list)
+    records: list[Record] = field(default_factory=list)  # the same events, for the index columns
+    answers: list[Answer] = field(default_factory=list)
+    files: dict[str, Incident] = field(default_factory=dict)  # ended incidents that changed, by id
+    unfiled: set[str] = field(default_factory=set)  # reopened incidents
+
+
+@dataclass(frozen=True)
+class FileQuery:
+    """A search of ended incidents. Results come in order of incident number."""
+
+    after: int = 0
+    limit: int = 100
+    status: str | None = None
+    type: str | None = None
+    priority: int | None = None
+    opened_from: datetime | None = None
+    opened_before: datetime | None = None
+    address: str | None = None  # a part of it, in any case
+    box: tuple[float, float, float, float] | None = None  # south, west, north, east
+
+    def matches(self, incident: Incident) -> bool:
+        point = incident.location.point
+        south, west, north, east = self.box or (0, 0, 0, 0)
+        return (
+            int(incident.id) > self.after
+            and self.status in (None, incident.status)
+            and self.type in (None, incident.type)
+            and self.priority in (None, incident.priority)
+            and (self.opened_from is None or incident.opened_at >= self.opened_from)
+            and (self.opened_before is None or incident.opened_at < self.opened_before)
+            and (self.address is None or self.address.casefold() in searchable_address(incident))
+            and (not self.box or bool(point and south <= point.lat <= north and west <= point.lon <= east))
+        )
+
+
+def searchable_address(incident: Incident) -> str:
+    return (incident.location.address or "").casefold().replace("\0", "")
+
+
+class Locked(Protocol):
+    """The log while this process holds its lock. Leaving the block commits; an exception rolls back."""
+
+    unseen: list[Entry]  # what others appended since the position that we gave
+    answers: dict[bytes, Answer]  # stored answers to the keys that we gave
+    head_hash: bytes
+    server_time: datetime | None  # the database's clock, which all replicas share
+
+    async def append(self, batch: Batch) -> None: ...
+
+
+class Log(Protocol):
+    """Each method raises `Unavailable` when the store does not answer."""
+
+    def lock(self, seen: int, keys: Collection[bytes] = ()) -> AbstractAsyncContextManager[Locked]: ...
+
+    async def head(self) -> int: ...
+
+    async def read(
+        self, after: int, limit: int, *, incident_id: str | None = None, types: Collection[str] | None = None
+    ) -> list[Entry]: ...
+
+    async def position_at(self, moment: datetime) -> int:
+        """The last position recorded at or before the moment, or 0."""
+
+    async def personal(self, positions: Collection[int]) -> dict[int, Personal]: ...
+
+    async def erase(self, incident_ids: Collection[str]) -> int:
+        """Delete these incidents' personal details and stored answers. Returns how many events had some."""
+
+    async def forget_answers(self, older_than_s: float) -> None: ...
+
+    async def file(self, incident_id: str) -> Incident | None:
+        """An ended incident, as it last stood."""
+
+    async def files(self, query: FileQuery) -> list[Incident]: ...
+
+    async def save_files(self, incidents: Collection[Incident]) -> None:
+        """Replace the files of these ended incidents, when the read table is being rebuilt."""
+
+    async def snapshot(self, version: str, up_to: int | None = None) -> bytes | None:
+        """The latest snapshot of this version at or before the position."""
+
+    async def save_snapshot(self, version: str, position: int, snapshot: bytes) -> None: ...

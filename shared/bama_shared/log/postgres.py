@@ -1,0 +1,148 @@
+from collections.abc import AsyncIterator, Collection
+from contextlib import asynccontextmanager
+from datetime import datetime, timedelta
+
+import sqlalchemy as sa
+from sqlalchemy.dialects.postgresql import ARRAY, insert
+
+from bama_shared.events import Personal
+from bama_shared.log.database import Database
+from bama_shared.log.entries import Entry, read_personal
+from bama_shared.log.files import load_file
+from bama_shared.log.interface import FileQuery, Locked
+from bama_shared.log.postgres_writing import ENTRIES, store_files, take_lock
+from bama_shared.state.incidents import Incident
+
+
+def _table(name: str, columns: str) -> sa.TableClause:
+    return sa.table(name, *(sa.column(column) for column in columns.split()))
+
+
+_events = _table("events", "position recorded_at incident_id other_incident_id")
+_personal = _table("personal_details", "position details")
+_answers = _table("answers", "incident_id stored_at")
+_snapshots = _table("snapshots", "version position state")
+_files = _table("incident_files", "number status type priority opened_at address lat lon file")
+
+
+class PostgresLog:
+    def __init__(self, database: Database) -> None:
+        self.database = database
+
+    @asynccontextmanager
+    async def lock(self, seen: int, keys: Collection[bytes] = ()) -> AsyncIterator[Locked]:
+        async with self.database.driver() as driver:
+            yield await take_lock(driver, seen, keys)
+            await driver.execute("COMMIT")
+
+    async def head(self) -> int:
+        async with self.database.driver() as driver:
+            return int(await driver.fetchval("SELECT coalesce(max(position), 0) FROM events"))
+
+    async def read(
+        self, after: int, limit: int, *, incident_id: str | None = None, types: Collection[str] | None = None
+    ) -> list[Entry]:
+        where = "position > $1"
+        values: list[object] = [after, limit]
+        if incident_id is not None:
+            values.append(incident_id)
+            where += " AND (incident_id = $3 OR other_incident_id = $3)"
+        if types is not None:
+            values.append(list(types))
+            where += f" AND type = ANY(${len(values)})"
+        # The join repeats the bound, or its merge would walk the details from the first position.
+        query = ENTRIES.replace(
+            "personal_details", "(SELECT * FROM personal_details WHERE position > $1) AS p"
+        )
+        async with self.database.driver() as driver:
+            rows = await driver.fetch(f"{query} WHERE {where} ORDER BY position LIMIT $2", *values)
+        return list(map(Entry._make, rows))
+
+    async def position_at(self, moment: datetime) -> int:
+        latest = sa.select(_events.c.position).where(_events.c.recorded_at <= _time(moment))
+        latest = latest.order_by(_events.c.recorded_at.desc(), _events.c.position.desc()).limit(1)
+        async with self.database.transaction() as connection:
+            return await connection.scalar(latest) or 0
+
+    async def personal(self, positions: Collection[int]) -> dict[int, Personal]:
+        if not positions:
+            return {}
+        wanted = _personal.c.position == sa.any_(sa.literal(list(positions), ARRAY(sa.BigInteger)))
+        async with self.database.transaction() as connection:
+            rows = await connection.execute(sa.select(_personal).where(wanted))
+        return {position: read_personal(details) for position, details in rows}
+
+    async def erase(self, incident_ids: Collection[str]) -> int:
+        ids = sa.any_(sa.literal(list(incident_ids), ARRAY(sa.Text)))
+        theirs = (_events.c.incident_id == ids) | (_events.c.other_incident_id == ids)
+        positions = sa.select(_events.c.position).where(theirs)
+        async with self.database.transaction() as connection:
+            await connection.execute(sa.delete(_answers).where(_answers.c.incident_id == ids))
+            return (
+                await connection.execute(sa.delete(_personal).where(_personal.c.position.in_(positions)))
+            ).rowcount
+
+    async def forget_answers(self, older_than_s: float) -> None:
+        old = _answers.c.stored_at < sa.func.now() - timedelta(seconds=older_than_s)
+        async with self.database.transaction() as connection:
+            await connection.execute(sa.delete(_answers).where(old))
+
+    async def file(self, incident_id: str) -> Incident | None:
+        async with self.database.transaction() as connection:
+            stored = await connection.scalar(
+                sa.select(_files.c.file).where(_files.c.number == _big(int(incident_id)))
+            )
+        return load_file(stored) if stored else None
+
+    async def files(self, query: FileQuery) -> list[Incident]:
+        found = (
+            sa.select(_files.c.file).where(*_conditions(query)).order_by(_files.c.number).limit(query.limit)
+        )
+        async with self.database.transaction() as connection:
+            return [load_file(stored) for stored in await connection.scalars(found)]
+
+    async def save_files(self, incidents: Collection[Incident]) -> None:
+        async with self.database.driver() as driver:
+            await store_files(driver, incidents)
+
+    async def snapshot(self, version: str, up_to: int | None = None) -> bytes | None:
+        latest = sa.select(_snapshots.c.state).where(_snapshots.c.version == version)
+        if up_to is not None:
+            latest = latest.where(_snapshots.c.position <= _big(up_to))
+        async with self.database.transaction() as connection:
+            stored: bytes | None = await connection.scalar(
+                latest.order_by(_snapshots.c.position.desc()).limit(1)
+            )
+        return stored
+
+    async def save_snapshot(self, version: str, position: int, snapshot: bytes) -> None:
+        row = insert(_snapshots).values(version=version, position=_big(position), state=snapshot)
+        async with self.database.transaction() as connection:
+            await connection.execute(row.on_conflict_do_nothing())
+
+
+def _time(moment: datetime) -> sa.BindParameter[datetime]:
+    return sa.literal(moment, sa.DateTime(timezone=True))
+
+
+def _big(number: int) -> sa.BindParameter[int]:
+    return sa.literal(number, sa.BigInteger)
+
+
+def _conditions(query: FileQuery) -> list[sa.ColumnElement[bool]]:
+    column = _files.c
+    exact = {"status": query.status, "type": query.type, "priority": query.priority}
+    conditions = [
+        column.number > _big(query.after),
+        *(column[k] == v for k, v in exact.items() if v is not None),
+    ]
+    if query.opened_from:
+        conditions.append(column.opened_at >= _time(query.opened_from))
+    if query.opened_before:
+        conditions.append(column.opened_at < _time(query.opened_before))
+    if query.address:
+        conditions.append(sa.func.strpos(column.address, query.address.casefold()) > 0)
+    if query.box:
+        south, west, north, east = query.box
+        conditions += [column.lat.between(south, north), column.lon.between(west, east)]
+    return conditions

@@ -1,0 +1,112 @@
+"""The statements of the write path. Each is one round trip, however large the batch."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime
+from typing import TYPE_CHECKING, TypeAlias
+
+import asyncpg
+
+from bama_shared.errors import Corrupt
+from bama_shared.log.entries import GENESIS, Entry
+from bama_shared.log.files import dump_file
+from bama_shared.log.interface import Answer, Batch, searchable_address
+from bama_shared.state.incidents import Incident
+
+if TYPE_CHECKING:
+    Driver: TypeAlias = asyncpg.Connection[asyncpg.Record]
+else:
+    Driver = asyncpg.Connection
+
+ENTRIES = "SELECT position, body, hash, details FROM events LEFT JOIN personal_details USING (position)"
+
+# The time-out cuts off a lock holder that has frozen. The lock ends with the transaction: no pool leaks it.
+_LOCK = """
+    BEGIN ISOLATION LEVEL READ COMMITTED;
+    SET LOCAL idle_in_transaction_session_timeout = '2s';
+    SELECT pg_advisory_xact_lock(1650552161)
+"""
+_HEAD = """
+    SELECT clock_timestamp(), head.position, head.hash,
+           ARRAY(SELECT (key, fingerprint, body, incident_id) FROM answers WHERE key = ANY($1))
+    FROM (VALUES (1)) AS one
+    LEFT JOIN (SELECT position, hash FROM events ORDER BY position DESC LIMIT 1) AS head ON true
+"""
+_APPEND = """
+    WITH details AS (INSERT INTO personal_details SELECT * FROM unnest($8::bigint[], $9::bytea[])),
+         answered AS (INSERT INTO answers (key, fingerprint, body, incident_id)
+                      SELECT * FROM unnest($10::bytea[], $11::bytea[], $12::bytea[], $13::text[]))
+    INSERT INTO events (position, type, recorded_at, incident_id, other_incident_id, body, hash)
+    SELECT * FROM unnest($1::bigint[], $2::text[], $3::timestamptz[], $4::text[], $5::text[],
+                         $6::bytea[], $7::bytea[])
+"""
+_FILE = """
+    INSERT INTO incident_files VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)
+    ON CONFLICT (number) DO UPDATE SET (status, type, priority, opened_at, address, lat, lon, file)
+        = ($2, $3, $4, $5, $6, $7, $8, $9)
+"""
+
+
+@dataclass
+class LockedPostgres:
+    driver: Driver
+    unseen: list[Entry]
+    answers: dict[bytes, Answer]
+    head_hash: bytes
+    server_time: datetime | None
+
+    async def append(self, batch: Batch) -> None:
+        if batch.entries or batch.answers:
+            incidents = [(*record.event.incident_ids(), None, None) for record in batch.records]
+            await self.driver.execute(
+                _APPEND,
+                [entry.position for entry in batch.entries],
+                [record.event.type_name() for record in batch.records],
+                [record.recorded_at for record in batch.records],
+                [ids[0] for ids in incidents],
+                [ids[1] for ids in incidents],
+                [entry.body for entry in batch.entries],
+                [entry.hash for entry in batch.entries],
+                [entry.position for entry in batch.entries if entry.personal],
+                [entry.personal for entry in batch.entries if entry.personal],
+                *(list(zip(*batch.answers, strict=True)) or [(), (), (), ()]),
+            )
+        await store_files(self.driver, batch.files.values())
+        if batch.unfiled:
+            numbers = [int(each) for each in batch.unfiled]
+            await self.driver.execute("DELETE FROM incident_files WHERE number = ANY($1)", numbers)
+
+
+async def take_lock(driver: Driver, seen: int, keys: Collection[bytes]) -> LockedPostgres:
+    await driver.execute(_LOCK)
+    [(now, head, head_hash, answers)] = await driver.fetch(_HEAD, list(keys))
+    if (head or 0) < seen:
+        raise Corrupt(
+            f"The log ends at {head or 0}, but this process has seen {seen}. Restart it after a restore."
+        )
+    unseen = []
+    if (head or 0) > seen:
+        rows = await driver.fetch(f"{ENTRIES} WHERE position > $1 ORDER BY position", seen)
+        unseen = [Entry(*row) for row in rows]
+    return LockedPostgres(
+        driver, unseen, {row[0]: Answer(*row) for row in answers}, head_hash or GENESIS, now
+    )
+
+
+async def store_files(driver: Driver, incidents: Collection[Incident]) -> None:
+    rows = [
+        (
+            int(each.id),
+            each.status,
+            each.type,
+            each.priority,
+            each.opened_at,
+            searchable_address(each),
+            each.location.lat,
+            each.location.lon,
+            dump_file(each),
+        )
+        for each in incidents
+    ]
+    if rows:
+        await driver.executemany(_FILE, rows)

@@ -1,0 +1,70 @@
+"""Rebuilding the state from the log."""
+
+from collections.abc import AsyncIterator
+
+from bama_shared.events import Record
+from bama_shared.log.entries import unseal
+from bama_shared.log.interface import Batch, Log
+from bama_shared.state import State, evolve, snapshots
+
+PAGE = 2_000
+SNAPSHOT_EVERY = 10_000
+
+
+async def pages(log: Log, after: int = 0, up_to: int | None = None) -> AsyncIterator[list[Record]]:
+    """The records after one position up to another, or to the end, a bounded number at a time."""
+    while up_to is None or after < up_to:
+        entries = await log.read(after, PAGE if up_to is None else min(PAGE, up_to - after))
+        if not entries:
+            return
+        yield [unseal(entry) for entry in entries]
+        after = entries[-1].position
+
+
+async def state_at(log: Log, position: int | None = None) -> State:
+    """The state just after a position, or at the end."""
+    state = await _from_snapshot(log, position)
+    async for page in pages(log, state.position, position):
+        for record in page:
+            evolve(state, record)
+    return state
+
+
+async def restore(log: Log) -> State:
+    """The present state, for a process that is starting. Missing snapshots and files are made on the way."""
+    state = await _from_snapshot(log, None)
+    async for page in pages(log, state.position):
+        batch, saved = Batch(), state.position // SNAPSHOT_EVERY
+        for record in page:
+            fold_and_file(state, record, batch)
+        await log.save_files(batch.files.values())
+        if state.position // SNAPSHOT_EVERY > saved:
+            await save_snapshot(log, state)
+    return state
+
+
+async def save_snapshot(log: Log, state: State) -> None:
+    await log.save_snapshot(snapshots.VERSION, state.position, snapshots.dump(state))
+
+
+def fold_and_file(state: State, record: Record, batch: Batch) -> None:
+    """Fold a record, and note in the batch which incident files it changes."""
+    incident_ids = record.event.incident_ids()
+    was_not_open = [each for each in incident_ids if each not in state.incidents and state.was_issued(each)]
+    evolve(state, record)
+    for incident_id in incident_ids:
+        if ended := state.ended.get(incident_id):
+            batch.files[incident_id] = ended
+            batch.unfiled.discard(incident_id)
+        elif incident_id in was_not_open and incident_id in state.incidents:
+            batch.files.pop(incident_id, None)
+            batch.unfiled.add(incident_id)
+
+
+async def _from_snapshot(log: Log, position: int | None) -> State:
+    snapshot = await log.snapshot(snapshots.VERSION, position)
+    if snapshot is None:
+        return State()
+    state = snapshots.load(snapshot)
+    state.personal = await log.personal([at for each in state.all_held() for at in each.personal_positions])
+    return state

@@ -1,0 +1,1 @@
+"""The one way to write, and the loops that run the rules of each service."""

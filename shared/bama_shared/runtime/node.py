@@ -1,0 +1,48 @@
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import TypeVar, cast
+
+from bama_shared.events import Actor
+from bama_shared.log import Log
+from bama_shared.runtime.clock import Clock
+from bama_shared.runtime.replica import Replica
+from bama_shared.runtime.rules import Command
+from bama_shared.runtime.writer import Writer
+from bama_shared.state import State
+
+T = TypeVar("T")
+
+
+@dataclass
+class Node:
+    """All that the services of one process share."""
+
+    replica: Replica
+    writer: Writer
+    clock: Clock
+    parts: dict[type, object]
+
+    @property
+    def log(self) -> Log:
+        return self.replica.log
+
+    @property
+    def state(self) -> State:
+        """Committed state. It changes at every `await`; never keep a part of it across one."""
+        return self.replica.state
+
+    def now(self) -> datetime:
+        return max(self.clock.now(), self.state.time)
+
+    def part(self, kind: type[T]) -> T:
+        """A long-lived object that the wiring or a service provided: the database, the bus, a geocoder."""
+        return cast(T, self.parts[kind])
+
+    async def submit(self, command: Command, service: str) -> None:
+        """Write on a service's own authority."""
+        await self.writer.submit(command, Actor.system(service))
+
+
+# Runs for the life of the process, on every replica of its service. If it fails, it is logged and run again.
+Worker = Callable[[Node], Awaitable[None]]

@@ -1,0 +1,48 @@
+"""Keeps the dispatchers' work list equal to what the rules are concerned about."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from bama_shared.errors import NotFound
+from bama_shared.events import Event, Personal
+from bama_shared.events.core.prompts import PromptCleared, PromptRaised, PromptResolved
+from bama_shared.runtime.rules import Rules, Turn
+from bama_shared.state import State
+
+
+def reconcile_prompts(rules: Rules, state: State, turn: Turn) -> Iterator[Event]:
+    concerns = {
+        (each.rule, each.cause, each.incident_id): each
+        for watch in rules.watches
+        for each in watch(state, turn)
+    }
+    for prompt in state.prompts.values():
+        key = (prompt.rule, prompt.cause, prompt.incident_id)
+        if prompt.service == rules.service and concerns.pop(key, None) is None:
+            yield PromptCleared(prompt.id, prompt.rule, prompt.incident_id)
+    for each in concerns.values():
+        yield PromptRaised(
+            prompt_id=turn.new_id("prompt"),
+            service=rules.service,
+            cause=each.cause,
+            rule=each.rule,
+            message=each.message,
+            incident_id=each.incident_id,
+            unit_id=each.unit_id,
+            agency_id=each.agency_id,
+        )
+
+
+@dataclass(frozen=True)
+class ResolvePrompt:
+    prompt_id: str
+    remarks: str | None = None
+
+    def decide(self, state: State, turn: Turn) -> list[Event]:
+        prompt = state.prompts.get(self.prompt_id)
+        if prompt is None:
+            raise NotFound(f"There is no open prompt {self.prompt_id!r}. Its cause may have ended.")
+        if prompt.resolved:
+            return []
+        personal = Personal.of_remarks(self.remarks)
+        return [PromptResolved(prompt.id, prompt.rule, prompt.incident_id, personal=personal)]

@@ -1,0 +1,53 @@
+"""Runs one service's rules after every change and at every deadline."""
+
+import asyncio
+import time
+from datetime import datetime
+
+import structlog
+
+from bama_shared.errors import Unavailable
+from bama_shared.events import Actor
+from bama_shared.runtime.node import Node
+from bama_shared.runtime.rules import Planner, Rules, SlowWork, Turn
+from bama_shared.runtime.steps import steps_of
+
+IDLE_S = 1.0
+# After a costly pass, rest this many times as long, so that a long queue cannot crowd out call entry.
+REST_FACTOR = 8
+CHEAP_PASS_S = 0.002
+
+logger = structlog.get_logger()
+
+
+class Reactor:
+    def __init__(self, rules: Rules) -> None:
+        self._actor = Actor.system(rules.service)
+        self._steps = steps_of(rules)
+        self._wake_at: datetime | None = None
+        self._spent_s = 0.0
+
+    async def run(self, node: Node) -> None:
+        while True:
+            seen, self._wake_at, self._spent_s = node.state.position, None, 0.0
+            for step in self._steps:
+                try:
+                    await self._take(node, step)
+                except Unavailable:
+                    raise
+                except Exception:  # one broken rule must not stop the others
+                    logger.exception("rule failed", service=self._actor.name)
+            rest_s = min(IDLE_S, REST_FACTOR * self._spent_s) if self._spent_s > CHEAP_PASS_S else 0
+            await asyncio.sleep(rest_s)
+            wait_s = min(IDLE_S, node.clock.real_s_until(self._wake_at)) if self._wake_at else IDLE_S
+            await node.replica.wait_past(seen, wait_s)
+
+    async def _take(self, node: Node, step: Planner) -> None:
+        turn = Turn(node.now(), self._actor, node.state.position + 1, self._wake_at)
+        started = time.thread_time()
+        proposal = step(node.state, turn)
+        self._spent_s += time.thread_time() - started
+        self._wake_at = turn.wake_at
+        command = await asyncio.to_thread(proposal.run) if isinstance(proposal, SlowWork) else proposal
+        if command is not None:
+            await node.writer.submit(command, self._actor)

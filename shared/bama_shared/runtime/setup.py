@@ -1,0 +1,22 @@
+"""The commands that start a log and set its region."""
+
+import uuid
+from dataclasses import dataclass, field
+
+from bama_shared.events import Event
+from bama_shared.events.core.setup import LogStarted, RegionConfigured
+from bama_shared.region import Region
+from bama_shared.runtime.rules import Turn
+from bama_shared.state import State
+
+
+@dataclass(frozen=True)
+class ConfigureRegion:
+    region: Region
+    new_log_id: str = field(default_factory=lambda: uuid.uuid4().hex[:12])
+
+    def decide(self, state: State, turn: Turn) -> list[Event]:
+        events: list[Event] = [] if state.log_id else [LogStarted(self.new_log_id)]
+        if events or self.region != state.region:
+            events.append(RegionConfigured(self.region.name, self.region.model_dump(mode="json")))
+        return events

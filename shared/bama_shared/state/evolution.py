@@ -1,0 +1,46 @@
+from datetime import timedelta
+
+from bama_shared.discovery import import_all
+from bama_shared.events import Record
+from bama_shared.state.model import State
+from bama_shared.state.registry import FOLDS
+
+# Changing either changes which incidents a stored event can find in memory. They may only grow.
+LINGER = timedelta(hours=1)
+SWEEP_EVERY = 64
+
+import_all("bama_shared.state.folds")
+
+
+def evolve(state: State, record: Record) -> None:
+    """Fold the next record into the state."""
+    event = record.event
+    for fold in FOLDS.get(type(event), ()):
+        fold(state, event, record)
+    state.position = record.position
+    state.time = record.recorded_at
+    for incident_id in event.incident_ids():
+        if incident := state.find(incident_id):
+            incident.__dict__.clear()
+            if record.personal_digest:
+                incident.personal_positions.append(record.position)
+                if event.personal:
+                    state.personal[record.position] = event.personal
+    if record.position % SWEEP_EVERY == 0:
+        _forget_ended(state)
+
+
+def _forget_ended(state: State) -> None:
+    """Drop incidents that ended over an hour ago, unless a unit is still on them."""
+    horizon = state.time - LINGER
+    stale = []
+    for incident in state.ended.values():
+        if incident.closed_at and incident.closed_at > horizon:
+            break
+        if not any(each.active for each in incident.response.assignments.values()):
+            stale.append(incident)
+    for incident in stale:
+        del state.ended[incident.id]
+    if stale and state.personal:
+        wanted = {position for each in state.all_held() for position in each.personal_positions}
+        state.personal = {position: each for position, each in state.personal.items() if position in wanted}

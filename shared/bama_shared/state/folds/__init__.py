@@ -1,0 +1,1 @@
+"""How each event changes the state. Every module here is imported, and registers with `@folds`."""

@@ -1,0 +1,1 @@
+"""The public shapes that a service and review both give."""

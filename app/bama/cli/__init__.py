@@ -1,0 +1,52 @@
+"""The `bama` command. A sub-command's module is imported only when it is wanted, to keep starts quick."""
+
+import importlib
+import importlib.util
+import sys
+from importlib.metadata import version
+from typing import Annotated
+
+import typer
+
+from bama_shared.errors import BamaError
+
+# Each names a module here that has a `typer.Typer` called `app`, or else a function of the same name.
+COMMANDS = ("serve", "demo", "region", "calls", "simulate", "log", "replay", "review")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"bama {version('bama')}")
+        raise typer.Exit
+
+
+def _root(
+    _: Annotated[bool, typer.Option("--version", callback=_show_version, help="Print the version.")] = False,
+) -> None:
+    """Ambulance dispatch: calls in, the right unit out, and a log from which any moment can be rebuilt."""
+
+
+def build(wanted: str | None = None) -> typer.Typer:
+    app = typer.Typer(
+        callback=_root, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+    )
+    for name in [wanted] if wanted in COMMANDS else COMMANDS:
+        if importlib.util.find_spec(f"{__name__}.{name}") is None:
+            continue
+        module = importlib.import_module(f"{__name__}.{name}")
+        if hasattr(module, "app"):
+            app.add_typer(module.app, name=name)
+        else:
+            app.command(name)(getattr(module, str(name)))
+    return app
+
+
+def main() -> None:
+    try:
+        build(sys.argv[1] if sys.argv[1:] else None)(prog_name="bama")
+    except BamaError as error:
+        sys.exit(f"bama: {error}")
+    except OSError as error:
+        if error.filename is None:
+            raise
+        sys.exit(f"bama: {error.filename}: {error.strerror}.")

@@ -1,0 +1,1 @@
+"""One running process: its settings, its wiring and its first token."""

@@ -1,0 +1,43 @@
+from pathlib import Path
+from typing import Literal
+
+from pydantic import Field, ValidationError, field_validator
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from bama.services import SERVICES
+from bama_shared.errors import Invalid
+
+
+class Settings(BaseSettings):
+    """Each is a flag of `bama serve`, a `BAMA_` variable, or both."""
+
+    model_config = SettingsConfigDict(env_prefix="BAMA_", env_ignore_empty=True)
+
+    region: str = "boston"
+    streets: Path | None = None
+    data_dir: Path = Path("bama-data")
+    host: str = "127.0.0.1"
+    port: int = Field(default=8000, ge=0, le=65535)
+    database_url: str | None = None
+    nats_url: str | None = None
+    only: str = ""
+    admin_token: str | None = None
+    stream_replicas: int = Field(default=1, ge=1, le=5)
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    @field_validator("only")
+    @classmethod
+    def _known_services(cls, only: str) -> str:
+        if only and not set(only.split(",")) <= set(SERVICES):
+            raise ValueError(f"the services are {', '.join(SERVICES)}")
+        return only
+
+    @classmethod
+    def with_flags(cls, **flags: object) -> "Settings":
+        try:
+            return cls(**{name: value for name, value in flags.items() if value is not None})  # type: ignore[arg-type]
+        except ValidationError as error:
+            fault = error.errors()[0]
+            name = str(fault["loc"][0])
+            message = fault["msg"].removeprefix("Value error, ")
+            raise Invalid(f"--{name.replace('_', '-')} or BAMA_{name.upper()}: {message}.") from error

@@ -1,0 +1,1 @@
+"""What the tests share: a region, a center on virtual time, and real servers."""

@@ -21,7 +21,20 @@ class Location:
     # Of travel, on a highway or transit line: "northbound", "inbound".
     direction: str | None = None
     limited_access: bool = False
+    # The street file's spelling of the address, where that is not how it was entered.
+    matched: str | None = None
 
     @property
     def point(self) -> Point | None:
         return None if self.lat is None or self.lon is None else Point(self.lat, self.lon)
+
+    def __str__(self) -> str:
+        """As it is read out."""
+        spot = (
+            self.matched
+            or self.address
+            or (f"{self.lat:.5f}, {self.lon:.5f}" if self.point else "an unknown place")
+        )
+        parts = (f"{spot} {self.direction or ''}".strip(), self.apartment and f"apt {self.apartment}")
+        area = self.neighborhood if self.neighborhood and self.neighborhood not in spot else None
+        return ", ".join(filter(None, (*parts, area)))

@@ -14,3 +14,20 @@ Id = Annotated[str, Field(pattern=r"^[A-Za-z0-9][A-Za-z0-9_-]{0,63}$")]
 Latitude = Annotated[float, Field(ge=-90, le=90)]
 Longitude = Annotated[float, Field(ge=-180, le=180)]
 Seconds = Annotated[float, Field(ge=0, le=366 * 86_400)]
+
+# ANC-1. "other" is one flagged by hand.
+Hazard = Literal["confined_space", "tunnel", "fire", "hazmat", "construction_off_ground", "other"]
+
+# BRM-6: why the primary agency could not serve an emergency by itself.
+Ground = Literal[
+    "call_volume",
+    "vehicle_shortage",
+    "multiple_casualties",
+    "crew_shortage",
+    "level_of_care",
+    "faster_response",
+]
+
+ClearingReason = Literal[
+    "transported", "treated", "refused", "no_patient", "deceased", "handed_over", "cancelled", "breakdown"
+]

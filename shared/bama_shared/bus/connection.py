@@ -1,5 +1,8 @@
 import asyncio
+import ssl
 from contextlib import suppress
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
 
 import nats.errors
 import structlog
@@ -20,17 +23,27 @@ def subject_prefix(log_id: str) -> str:
 class Bus:
     """A connection that is made in the background and never given up: dispatch does not wait for NATS."""
 
-    def __init__(self, url: str, stream_replicas: int = 1) -> None:
+    def __init__(self, url: str, stream_replicas: int = 1, ca_file: Path | None = None) -> None:
         self.client = Client()
         self.stream_replicas = stream_replicas
         self.heard = 0  # the last position seen on the stream
         self._servers = url.split(",")
+        self._tls = ssl.create_default_context(cafile=ca_file) if ca_file else None
         self._complained = False
+
+    @property
+    def password(self) -> str:
+        return unquote(urlsplit(self._servers[0]).password or "")
+
+    @property
+    def public_urls(self) -> list[str]:
+        return [f"{each.scheme}://{each.netloc.rpartition('@')[2]}" for each in map(urlsplit, self._servers)]
 
     async def connect(self, _: object = None) -> None:
         await self.client.connect(
             self._servers,
             name="bama",
+            tls=self._tls,
             max_reconnect_attempts=-1,
             reconnect_time_wait=0.5,  # type: ignore[arg-type]
             ping_interval=2,

@@ -31,12 +31,11 @@ def sequence(position: int) -> str:
     return f"{position:020d}"
 
 
-def cloud_event(record: Record, log_id: str) -> dict[str, Any]:
+def cloud_event(record: Record, log_id: str, *, for_staff: bool = True) -> dict[str, Any]:
     """The record in the shape of `CloudEvent`, ready for a JSON encoder."""
     event = record.event
-    data = msgspec.to_builtins(event)
-    for name in ("type", "personal", "happened_at", *event.withheld):
-        del data[name]
+    left_out = ("personal", "happened_at", *event.withheld, *(() if for_staff else event.staff_only))
+    data = msgspec.to_builtins({k: v for k, v in msgspec.structs.asdict(event).items() if k not in left_out})
     envelope = {
         "specversion": "1.0",
         "id": f"{log_id}-{record.position}",
@@ -46,7 +45,7 @@ def cloud_event(record: Record, log_id: str) -> dict[str, Any]:
         "datacontenttype": "application/json",
         "sequence": sequence(record.position),
         "recordedtime": record.recorded_at.isoformat(),
-        "actor": record.actor.name,
+        "actor": record.actor.name if for_staff else record.actor.role,
         "actorrole": record.actor.role,
         "data": data,
     }

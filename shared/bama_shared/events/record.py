@@ -6,6 +6,9 @@ from typing_extensions import TypeVar
 
 from bama_shared.vocabulary import Role
 
+# Who hears of an event besides staff: the agency that it names, all on its incident, or the whole network.
+Sharing = Literal["nobody", "agency", "responders", "everyone"]
+
 
 class Actor(Struct, frozen=True, omit_defaults=True, gc=False):
     """Who acted: the holder of a token, or a service following its rules."""
@@ -29,23 +32,26 @@ class Personal(Struct, frozen=True, omit_defaults=True, gc=False):
     remarks: str | None = None
     access: str | None = None
     patient: str | None = None
+    contact: str | None = None
 
     @classmethod
     def of_remarks(cls, remarks: str | None) -> "Personal | None":
         return cls(remarks=remarks) if remarks else None
 
 
-class Event(Struct, kw_only=True, tag_field="type", gc=False):
+class Event(Struct, kw_only=True, tag_field="type", omit_defaults=True, gc=False):
     """A fact, never changed once made. Its tag ends in its version, as in `call.received.v1`.
 
-    A stored version may gain fields with defaults. Any other change is a new class with the next version,
-    and the old class and its fold stay.
+    A stored version may gain fields with defaults. Defaults are not stored, so none may change.
+    Any other change is a new class with the next version, and the old class and its fold stay.
     """
 
     happened_at: datetime | None = None  # given only when that was not the moment of recording
     personal: Personal | None = None
 
     withheld: ClassVar[tuple[str, ...]] = ()  # fields that are kept out of every feed
+    staff_only: ClassVar[tuple[str, ...]] = ()  # fields that are kept out of partners' and crews' feeds
+    shared_with: ClassVar[Sharing] = "nobody"
 
     @classmethod
     def type_name(cls) -> str:
@@ -56,11 +62,15 @@ class Event(Struct, kw_only=True, tag_field="type", gc=False):
         incident_id: str | None = getattr(self, "incident_id", None)
         return (incident_id,) if incident_id else ()
 
+    def addressees(self) -> tuple[str | None, ...]:
+        """The agencies that it names, which hear of it unless it is shared with nobody."""
+        return (getattr(self, "agency_id", None),)
+
 
 E = TypeVar("E", bound=Event, default=Event, covariant=True)
 
 
-class Record(Struct, Generic[E], gc=False):
+class Record(Struct, Generic[E], omit_defaults=True, gc=False):
     """An event in its place in the log."""
 
     position: int
@@ -68,6 +78,7 @@ class Record(Struct, Generic[E], gc=False):
     actor: Actor
     event: E
     personal_digest: str | None = None
+    audience: tuple[str, ...] = ()  # the agencies that may hear of it, fixed when it was written
 
     @property
     def at(self) -> datetime:

@@ -17,6 +17,7 @@ from sqlalchemy.ext.asyncio import AsyncConnection, create_async_engine
 from bama_shared.errors import Unavailable
 
 _MIGRATION_LOCK = 0x62616D61_00
+_OUR_MISTAKES, _NO_PRIVILEGE = ("22", "23", "42"), "42501"  # SQLSTATE classes: trying again would not help
 _OUTAGES = (
     OSError,
     PoolTimeout,
@@ -24,11 +25,12 @@ _OUTAGES = (
     asyncpg.PostgresError,
     asyncpg.InterfaceError,
     asyncpg.InternalClientError,
+    asyncpg.exceptions.ClientConfigurationError,
 )
 
 
 class Database:
-    def __init__(self, url: str, timeout_s: float = 10) -> None:
+    def __init__(self, url: str, timeout_s: float = 5) -> None:
         self._url = url.replace("postgresql+asyncpg://", "postgresql://", 1)
         self._timeout_s = timeout_s
         self.engine = create_async_engine(
@@ -82,7 +84,10 @@ def _upgrade(connection: Connection) -> None:
     command.upgrade(config, "head")
 
 
-def _unavailable(error: BaseException) -> Unavailable:
+def _unavailable(error: BaseException) -> Exception:
     cause = getattr(error, "orig", None) or error  # SQLAlchemy's own message would quote the parameters
+    code = str(getattr(cause, "sqlstate", ""))
+    if code.startswith(_OUR_MISTAKES) and code != _NO_PRIVILEGE:
+        return RuntimeError(f"PostgreSQL refused a statement with {code}: {type(cause).__name__}")
     first_line = str(cause).partition("\n")[0] or "timed out"
     return Unavailable(f"The database did not answer ({first_line}). Try again.")

@@ -45,12 +45,19 @@ def personal_digest(personal: bytes) -> str:
     return hashlib.sha256(personal).hexdigest()
 
 
-def seal(event: Event, position: int, now: datetime, actor: Actor, previous_hash: bytes) -> Entry:
+def seal(
+    event: Event,
+    position: int,
+    now: datetime,
+    actor: Actor,
+    previous_hash: bytes,
+    audience: tuple[str, ...] = (),
+) -> Entry:
     personal = digest = None
     if event.personal is not None and event.personal != Personal():
         personal = _encode(_Salted(secrets.token_hex(16), event.personal))
         digest = personal_digest(personal)
-    body = _encode(Record(position, now, actor, replace(event, personal=None), digest))
+    body = _encode(Record(position, now, actor, replace(event, personal=None), digest, audience))
     return Entry(position, body, chain(previous_hash, body), personal)
 
 

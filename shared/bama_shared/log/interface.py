@@ -8,6 +8,8 @@ from bama_shared.events import Personal, Record
 from bama_shared.log.entries import Entry
 from bama_shared.state.incidents import Incident
 
+CALL_TYPES = ("call.received.v1", "call.updated.v1")
+
 
 class Answer(NamedTuple):
     """What a request with an idempotency key was told."""
@@ -41,6 +43,8 @@ class FileQuery:
     opened_from: datetime | None = None
     opened_before: datetime | None = None
     address: str | None = None  # a part of it, in any case
+    external_id: str | None = None
+    closed_before: datetime | None = None
     box: tuple[float, float, float, float] | None = None  # south, west, north, east
 
     def matches(self, incident: Incident) -> bool:
@@ -54,12 +58,21 @@ class FileQuery:
             and (self.opened_from is None or incident.opened_at >= self.opened_from)
             and (self.opened_before is None or incident.opened_at < self.opened_before)
             and (self.address is None or self.address.casefold() in searchable_address(incident))
+            and (self.external_id is None or self.external_id in external_ids(incident))
+            and (
+                self.closed_before is None
+                or bool(incident.closed_at and incident.closed_at < self.closed_before)
+            )
             and (not self.box or bool(point and south <= point.lat <= north and west <= point.lon <= east))
         )
 
 
 def searchable_address(incident: Incident) -> str:
     return (incident.location.address or "").casefold().replace("\0", "")
+
+
+def external_ids(incident: Incident) -> list[str]:
+    return [each.external_id for each in incident.calls.values() if each.external_id]
 
 
 class Locked(Protocol):
@@ -89,8 +102,14 @@ class Log(Protocol):
 
     async def personal(self, positions: Collection[int]) -> dict[int, Personal]: ...
 
-    async def erase(self, incident_ids: Collection[str]) -> int:
-        """Delete these incidents' personal details and stored answers. Returns how many events had some."""
+    async def with_personal(self, incident_ids: Collection[str]) -> set[str]:
+        """Those of the incidents that have an event with personal details."""
+
+    async def erase(self, incident_ids: Collection[str], positions: Collection[int]) -> int:
+        """Delete these incidents' personal details and stored answers. Returns how many events had some.
+
+        A call can move to another incident, so the details of calls are found by `positions` alone.
+        """
 
     async def forget_answers(self, older_than_s: float) -> None: ...
 

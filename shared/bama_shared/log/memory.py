@@ -11,7 +11,7 @@ from bama_shared.errors import Corrupt
 from bama_shared.events import Personal, Record
 from bama_shared.log.entries import GENESIS, Entry, read_personal
 from bama_shared.log.files import dump_file, load_file
-from bama_shared.log.interface import Answer, Batch, FileQuery, Locked
+from bama_shared.log.interface import CALL_TYPES, Answer, Batch, FileQuery, Locked
 from bama_shared.state.incidents import Incident
 
 
@@ -83,12 +83,18 @@ class MemoryLog:
         entries = (self.entries[position - 1] for position in positions if 0 < position <= len(self.entries))
         return {each.position: read_personal(each.personal) for each in entries if each.personal}
 
-    async def erase(self, incident_ids: Collection[str]) -> int:
+    async def with_personal(self, incident_ids: Collection[str]) -> set[str]:
+        holding = (record for record, entry in zip(self.records, self.entries, strict=True) if entry.personal)
+        return {
+            each for record in holding for each in record.event.incident_ids()[:1] if each in incident_ids
+        }
+
+    async def erase(self, incident_ids: Collection[str], positions: Collection[int]) -> int:
         erased = 0
         for index, record in enumerate(self.records):
-            if self.entries[index].personal and any(
-                each in incident_ids for each in record.event.incident_ids()
-            ):
+            theirs = any(each in incident_ids for each in record.event.incident_ids())
+            goes = record.position in positions or (theirs and record.event.type_name() not in CALL_TYPES)
+            if goes and self.entries[index].personal:
                 self.entries[index] = self.entries[index]._replace(personal=None)
                 record.event.personal = None
                 erased += 1

@@ -9,7 +9,7 @@ from bama_shared.events import Personal
 from bama_shared.log.database import Database
 from bama_shared.log.entries import Entry, read_personal
 from bama_shared.log.files import load_file
-from bama_shared.log.interface import FileQuery, Locked
+from bama_shared.log.interface import CALL_TYPES, FileQuery, Locked
 from bama_shared.log.postgres_writing import ENTRIES, store_files, take_lock
 from bama_shared.state.incidents import Incident
 
@@ -18,11 +18,13 @@ def _table(name: str, columns: str) -> sa.TableClause:
     return sa.table(name, *(sa.column(column) for column in columns.split()))
 
 
-_events = _table("events", "position recorded_at incident_id other_incident_id")
+_events = _table("events", "position type recorded_at incident_id other_incident_id")
 _personal = _table("personal_details", "position details")
 _answers = _table("answers", "incident_id stored_at")
 _snapshots = _table("snapshots", "version position state")
-_files = _table("incident_files", "number status type priority opened_at address lat lon file")
+_files = _table(
+    "incident_files", "number status type priority opened_at address lat lon file closed_at external_ids"
+)
 
 
 class PostgresLog:
@@ -72,14 +74,21 @@ class PostgresLog:
             rows = await connection.execute(sa.select(_personal).where(wanted))
         return {position: read_personal(details) for position, details in rows}
 
-    async def erase(self, incident_ids: Collection[str]) -> int:
+    async def with_personal(self, incident_ids: Collection[str]) -> set[str]:
+        theirs = _events.c.incident_id == sa.any_(sa.literal(list(incident_ids), ARRAY(sa.Text)))
+        holding = sa.select(_events.c.incident_id).where(theirs, _events.c.position == _personal.c.position)
+        async with self.database.transaction() as connection:
+            return set(await connection.scalars(holding))
+
+    async def erase(self, incident_ids: Collection[str], positions: Collection[int]) -> int:
         ids = sa.any_(sa.literal(list(incident_ids), ARRAY(sa.Text)))
         theirs = (_events.c.incident_id == ids) | (_events.c.other_incident_id == ids)
-        positions = sa.select(_events.c.position).where(theirs)
+        others = sa.select(_events.c.position).where(theirs, _events.c.type.not_in(CALL_TYPES))
+        gone = others.union(sa.select(sa.func.unnest(sa.literal(list(positions), ARRAY(sa.BigInteger)))))
         async with self.database.transaction() as connection:
             await connection.execute(sa.delete(_answers).where(_answers.c.incident_id == ids))
             return (
-                await connection.execute(sa.delete(_personal).where(_personal.c.position.in_(positions)))
+                await connection.execute(sa.delete(_personal).where(_personal.c.position.in_(gone)))
             ).rowcount
 
     async def forget_answers(self, older_than_s: float) -> None:
@@ -119,6 +128,8 @@ class PostgresLog:
         row = insert(_snapshots).values(version=version, position=_big(position), state=snapshot)
         async with self.database.transaction() as connection:
             await connection.execute(row.on_conflict_do_nothing())
+            superseded = (_snapshots.c.version != version) & (_snapshots.c.position <= _big(position))
+            await connection.execute(sa.delete(_snapshots).where(superseded))
 
 
 def _time(moment: datetime) -> sa.BindParameter[datetime]:
@@ -140,6 +151,10 @@ def _conditions(query: FileQuery) -> list[sa.ColumnElement[bool]]:
         conditions.append(column.opened_at >= _time(query.opened_from))
     if query.opened_before:
         conditions.append(column.opened_at < _time(query.opened_before))
+    if query.closed_before:
+        conditions.append(column.closed_at < _time(query.closed_before))
+    if query.external_id:
+        conditions.append(column.external_ids.op("@>")(sa.literal([query.external_id], ARRAY(sa.Text))))
     if query.address:
         conditions.append(sa.func.strpos(column.address, query.address.casefold()) > 0)
     if query.box:

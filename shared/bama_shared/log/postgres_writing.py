@@ -10,7 +10,7 @@ import asyncpg
 from bama_shared.errors import Corrupt
 from bama_shared.log.entries import GENESIS, Entry
 from bama_shared.log.files import dump_file
-from bama_shared.log.interface import Answer, Batch, searchable_address
+from bama_shared.log.interface import Answer, Batch, external_ids, searchable_address
 from bama_shared.state.incidents import Incident
 
 if TYPE_CHECKING:
@@ -41,9 +41,9 @@ _APPEND = """
                          $6::bytea[], $7::bytea[])
 """
 _FILE = """
-    INSERT INTO incident_files VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)
-    ON CONFLICT (number) DO UPDATE SET (status, type, priority, opened_at, address, lat, lon, file)
-        = ($2, $3, $4, $5, $6, $7, $8, $9)
+    INSERT INTO incident_files VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
+    ON CONFLICT (number) DO UPDATE SET (status, type, priority, opened_at, address, lat, lon, file,
+        closed_at, external_ids) = ($2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
 """
 
 
@@ -105,6 +105,8 @@ async def store_files(driver: Driver, incidents: Collection[Incident]) -> None:
             each.location.lat,
             each.location.lon,
             dump_file(each),
+            each.closed_at,
+            external_ids(each),
         )
         for each in incidents
     ]

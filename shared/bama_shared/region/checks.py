@@ -5,9 +5,11 @@ from pathlib import Path
 from statistics import median
 from zoneinfo import available_timezones
 
+from bama_shared.errors import Invalid
 from bama_shared.geo import Point, distance_m
 from bama_shared.region.mistakes import Key, Mistake, choose_from
 from bama_shared.region.model import Region
+from bama_shared.region.radio import read_radio_number, spans
 
 FAR_M = 1_500_000
 
@@ -15,6 +17,8 @@ FAR_M = 1_500_000
 def check_region(region: Region, folder: Path) -> Iterator[Mistake]:
     yield from _repeated_ids(region)
     yield from _references(region)
+    yield from _agencies_named(region)
+    yield from _radio_numbers(region)
     yield from _positions(region)
     yield from _files(region, folder)
     try:
@@ -26,7 +30,7 @@ def check_region(region: Region, folder: Path) -> Iterator[Mistake]:
 
 
 def _repeated_ids(region: Region) -> Iterator[Mistake]:
-    for table in ("call_types", "agencies", "stations", "units", "hospitals"):
+    for table in ("call_types", "agencies", "stations", "units", "hospitals", "coordinators"):
         key, seen = "code" if table == "call_types" else "id", set()
         for index, entry in enumerate(getattr(region, table)):
             name = getattr(entry, key)
@@ -59,6 +63,31 @@ def _references(region: Region) -> Iterator[Mistake]:
                 "or remove the unit."
             )
             yield Mistake(("units", index, "agency"), advice)
+
+
+def _agencies_named(region: Region) -> Iterator[Mistake]:
+    for table in ("hospitals", "coordinators", "neighbors"):
+        for index, entry in enumerate(getattr(region, table)):
+            yield from must_name((table, index, "agency"), entry.agency, "agencies", region.agency_by_id)
+    centers = [each.id for each in region.polled_agencies if not each.center]
+    for index, agency in enumerate(region.agencies):
+        yield from must_name(("agencies", index, "center"), agency.center, "agencies", centers)
+
+
+def _radio_numbers(region: Region) -> Iterator[Mistake]:
+    for index, unit in enumerate(region.units):
+        if unit.radio is None:
+            continue
+        key, agency = ("units", index, "radio"), region.agency_by_id.get(unit.agency)
+        try:
+            prefix, kind = read_radio_number(unit.radio)
+        except Invalid as error:
+            yield Mistake(key, str(error))
+            continue
+        if agency and agency.radio not in (None, prefix):
+            yield Mistake(key, f"the numbers of {agency.id} begin with {agency.radio}. Change either.")
+        if kind != (unit.kind if unit.kind in ("ambulance", "fly_car") else "special"):
+            yield Mistake(key, f"{unit.radio} is not a number for the kind {unit.kind}. Use {spans()}.")
 
 
 def _positions(region: Region) -> Iterator[Mistake]:

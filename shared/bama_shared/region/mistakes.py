@@ -39,7 +39,7 @@ def from_validation(fault: Mapping[str, Any]) -> Mistake:
         return Mistake(key, f"there is no such key. {choose_from(key[-1], keys_beside(key))}")
     if fault["type"] == "missing":
         return Mistake(key, "this key is required. Add it.")
-    if fault["type"] == "string_pattern_mismatch":
+    if fault["type"] == "string_pattern_mismatch" and "{0,63}" in fault["ctx"]["pattern"]:
         return Mistake(key, f"{given!r} cannot be an id. Use up to 64 letters, digits, '-' and '_'.")
     if fault["type"] == "tuple_type":
         form = f"[[{key[0]}]] above each entry" if len(key) == 1 else "square brackets around the values"

@@ -8,6 +8,7 @@ from bama_shared.log.entries import seal, unseal
 from bama_shared.log.replay import fold_and_file
 from bama_shared.runtime.rules import Command, Turn
 from bama_shared.state import State
+from bama_shared.state.visibility import audience
 
 
 def decide(state: State, command: Command, actor: Actor, now: datetime) -> Sequence[Event]:
@@ -29,9 +30,8 @@ def enter(
     that could not be read again is never stored.
     """
     for event in events:
-        entry = seal(
-            event, state.position + 1, now, actor, batch.entries[-1].hash if batch.entries else head_hash
-        )
+        previous_hash = batch.entries[-1].hash if batch.entries else head_hash
+        entry = seal(event, state.position + 1, now, actor, previous_hash, audience(state, event))
         record = unseal(entry)
         fold_and_file(state, record, batch)
         batch.entries.append(entry)

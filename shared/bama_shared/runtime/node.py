@@ -22,6 +22,7 @@ class Node:
     writer: Writer
     clock: Clock
     parts: dict[type, object]
+    draining: bool = False  # set when the process is about to stop
 
     @property
     def log(self) -> Log:

@@ -8,6 +8,7 @@ import structlog
 
 from bama_shared.errors import Unavailable
 from bama_shared.events import Actor
+from bama_shared.metrics import RULE_FAILURES
 from bama_shared.runtime.node import Node
 from bama_shared.runtime.rules import Planner, Rules, SlowWork, Turn
 from bama_shared.runtime.steps import steps_of
@@ -37,6 +38,7 @@ class Reactor:
                     raise
                 except Exception:  # one broken rule must not stop the others
                     logger.exception("rule failed", service=self._actor.name)
+                    RULE_FAILURES.labels(self._actor.name).inc()
             rest_s = min(IDLE_S, REST_FACTOR * self._spent_s) if self._spent_s > CHEAP_PASS_S else 0
             await asyncio.sleep(rest_s)
             wait_s = min(IDLE_S, node.clock.real_s_until(self._wake_at)) if self._wake_at else IDLE_S

@@ -4,7 +4,9 @@ import asyncio
 from collections import deque
 from contextlib import suppress
 from itertools import islice
+from time import monotonic
 
+from bama_shared.errors import Unavailable
 from bama_shared.events import Record
 from bama_shared.events.core.setup import PersonalErased
 from bama_shared.log import Log
@@ -23,6 +25,12 @@ class Replica:
         self._moved = asyncio.Event()
         self._reading = asyncio.Lock()
         self._reads_begun = self._last_read_done = 0
+        self._read_at = monotonic()
+        self._failure: Unavailable | None = None
+
+    @property
+    def read_age_s(self) -> float:
+        return monotonic() - self._read_at
 
     def fold(self, records: list[Record]) -> None:
         """Take in committed records. The writer and the follower may both bring the same ones."""
@@ -39,16 +47,24 @@ class Replica:
 
     async def catch_up(self) -> None:
         """Fold all that any replica had committed when this was called. Concurrent callers share a read."""
-        begun_before = self._reads_begun
+        begun_before, failure_before = self._reads_begun, self._failure
         async with self._reading:
             if self._last_read_done > begun_before:
                 return
+            if (
+                self._failure is not failure_before and self._failure
+            ):  # or each would wait out a time-out in turn
+                raise Unavailable(str(self._failure))
             self._reads_begun += 1
-            while entries := await self.log.read(self.state.position, PAGE):
-                self.fold([unseal(entry) for entry in entries])
-                if len(entries) < PAGE:
-                    break
-            self._last_read_done = self._reads_begun
+            try:
+                while entries := await self.log.read(self.state.position, PAGE):
+                    self.fold([unseal(entry) for entry in entries])
+                    if len(entries) < PAGE:
+                        break
+            except Unavailable as error:
+                self._failure = error
+                raise
+            self._last_read_done, self._read_at = self._reads_begun, monotonic()
 
     async def records(self, after: int, limit: int = 500) -> list[Record]:
         """Records after a position and no later than the state, from memory where they are recent."""

@@ -1,5 +1,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
+from ipaddress import IPv4Network, IPv6Network
 from pathlib import Path
 
 from fastapi import APIRouter
@@ -7,16 +8,21 @@ from fastapi import APIRouter
 from bama_shared.region import Region
 from bama_shared.runtime.node import Worker
 from bama_shared.runtime.rules import Rules
+from bama_shared.streets import Segment, read_streets
 
 
 @dataclass(frozen=True)
 class Resources:
-    """The files that a service loads when it starts. Rules take their settings from `state.region`."""
+    """What a service is given when it starts. Rules take their settings from `state.region`."""
 
     region: Region
     folder: Path | None = None  # what the region's file names are relative to
     streets: Path | None = None
     cache_dir: Path | None = None
+    webhook_networks: tuple[IPv4Network | IPv6Network, ...] = ()  # private ones that webhooks may reach
+
+    def segments(self) -> list[Segment]:
+        return read_streets(self.streets, self.region.places.columns, self.cache_dir) if self.streets else []
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from bama_shared.events import Event
 from bama_shared.events.core.setup import LogStarted, RegionConfigured
 from bama_shared.region import Region
+from bama_shared.region.model import region_digest
 from bama_shared.runtime.rules import Turn
 from bama_shared.state import State
 
@@ -14,9 +15,12 @@ from bama_shared.state import State
 class ConfigureRegion:
     region: Region
     new_log_id: str = field(default_factory=lambda: uuid.uuid4().hex[:12])
+    only_if_new: bool = False  # a replica that restarts with an old file must not put the old region back
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
         events: list[Event] = [] if state.log_id else [LogStarted(self.new_log_id)]
-        if events or self.region != state.region:
-            events.append(RegionConfigured(self.region.name, self.region.model_dump(mode="json")))
+        plain = self.region.model_dump(mode="json")
+        is_old = self.only_if_new and region_digest(plain) in state.region_digests
+        if events or (plain != state.region.model_dump(mode="json") and not is_old):
+            events.append(RegionConfigured(self.region.name, plain))
         return events

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from time import monotonic
 
 from bama_shared.errors import Invalid, Unavailable
 from bama_shared.events import Actor, Event
@@ -11,6 +12,7 @@ from bama_shared.log import Answer, Batch
 from bama_shared.log.entries import unseal
 from bama_shared.log.interface import Locked
 from bama_shared.log.replay import fold_and_file
+from bama_shared.metrics import observe_commit
 from bama_shared.runtime.clock import Clock
 from bama_shared.runtime.deciding import decide, enter
 from bama_shared.runtime.replica import Replica
@@ -88,6 +90,7 @@ class Writer:
     async def _commit(self, group: list[_Waiting]) -> None:
         state = await self._caught_up_copy()
         keys = [each.idempotency.key for each in group if each.idempotency]
+        started = monotonic()
         async with self._replica.log.lock(state.position, keys) as locked:
             unseen = [unseal(entry) for entry in locked.unseen]
             self._replica.fold(unseen)
@@ -100,6 +103,7 @@ class Writer:
             await locked.append(decisions.batch)
         self._ahead = decisions.state
         self._replica.fold(decisions.batch.records)
+        observe_commit(decisions.state, decisions.batch.records, monotonic() - started)
 
     async def _caught_up_copy(self) -> State:
         """Fold what other replicas wrote before taking the lock, so that little is left to do under it."""

@@ -8,37 +8,46 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from math import inf
 
+from bama_shared.events.intake.incidents import Resource
+from bama_shared.events.mutualaid.mci import Wanted
 from bama_shared.state.assignments import Assignment
 from bama_shared.vocabulary import LEVEL_RANK, Level
 
-TRANSPORTING_KINDS = frozenset({"ambulance"})
-TREATING_KINDS = TRANSPORTING_KINDS | {"fly_car"}
+TREATING_KINDS = frozenset({"ambulance", "fly_car"})
 
 
 @dataclass(frozen=True, slots=True)
 class Need:
     id: str
     level: Level
-    transport: bool
-    kind: str | None = None  # one kind of vehicle, such as a bus
+    kind: str | None  # None: any vehicle that can treat
+
+    @property
+    def transport(self) -> bool:
+        return self.kind == "ambulance"
 
     def is_met_by(self, level: Level, kind: str) -> bool:
-        if self.kind is not None:
-            return kind == self.kind and LEVEL_RANK[level] >= LEVEL_RANK[self.level]
-        kinds = TRANSPORTING_KINDS if self.transport else TREATING_KINDS
-        return kind in kinds and LEVEL_RANK[level] >= LEVEL_RANK[self.level]
+        fits = kind in TREATING_KINDS if self.kind is None else kind == self.kind
+        return fits and LEVEL_RANK[level] >= LEVEL_RANK[self.level]
+
+    def suits(self, assignment: Assignment) -> bool:
+        return self.is_met_by(assignment.level, assignment.serves_as)
+
+    def __str__(self) -> str:
+        return f"{self.level} {(self.kind or 'unit').replace('_', ' ')}"
 
 
 # Open while only care above BLS is asked for and no ambulance is coming. An ALS ambulance meets both at once.
 # Otherwise it brings an ambulance to join a fly car, or starts a BLS crew while ALS is sought.
-AMBULANCE = Need("ambulance", "BLS", transport=True)
+AMBULANCE = Need("ambulance", "BLS", "ambulance")
 
 
 @dataclass(frozen=True, slots=True)
 class Coverage:
     open: tuple[Need, ...]
     surplus: tuple[Assignment, ...]
-    met: dict[str, Assignment]
+    met: dict[Need, Assignment]
+    patients_gone: bool = False
 
 
 def needs_of(levels: Iterable[Level]) -> list[Need]:
@@ -47,47 +56,71 @@ def needs_of(levels: Iterable[Level]) -> list[Need]:
     needs = []
     for level in levels:
         seen[level] += 1
-        needs.append(Need(f"{level}-{seen[level]}", level, transport=level == "BLS"))
+        needs.append(Need(f"{level}-{seen[level]}", level, "ambulance" if level == "BLS" else None))
     return needs
 
 
-def cover(needs: Sequence[Need], assignments: Iterable[Assignment]) -> Coverage:
+def needs_for(source: str, resources: Iterable[Resource | Wanted]) -> list[Need]:
+    counts: Counter[tuple[Level, str]] = Counter()
+    for each in resources:
+        counts[each.level, each.kind] += each.count
+    return [
+        Need(f"{source}-{level}-{kind}-{number + 1}", level, None if kind == "any" else kind)
+        for (level, kind), count in counts.items()
+        for number in range(count)
+    ]
+
+
+def cover(needs: Sequence[Need], assignments: Iterable[Assignment], patients: int | None = None) -> Coverage:
+    """With `patients`, nothing stays open once that many ambulances have finished with one."""
     ranked = sorted((each for each in assignments if each.status != "cancelled"), key=_best_placed)
     relied_on = [each for each in ranked if each.covers]
-    hardest_first = sorted(needs, key=lambda need: (-LEVEL_RANK[need.level], not need.transport))
-    met: dict[str, Assignment] = {}
+    hardest_first = sorted(needs, key=lambda need: (-LEVEL_RANK[need.level], need.kind is None))
+    met: dict[Need, Assignment] = {}
     for assignment in relied_on:
         _seat(assignment, hardest_first, met, set())
-    unmet = [need for need in hardest_first if need.id not in met]
-
-    if needs and not any(need.transport or need.kind for need in needs):
-        ambulance = next((each for each in relied_on if AMBULANCE.is_met_by(each.level, each.kind)), None)
-        if ambulance is None:
-            unmet.append(AMBULANCE)
+    unmet = [need for need in hardest_first if need not in met]
+    if needs and all(need.kind is None for need in needs):
+        if ambulance := next((each for each in relied_on if AMBULANCE.suits(each)), None):
+            met[AMBULANCE] = ambulance
         else:
-            met[AMBULANCE.id] = ambulance
-            if ambulance.status == "completed" and len(needs) == 1:  # the patient has left the scene
-                return Coverage((), tuple(each for each in ranked if _may_be_recalled(each)), met)
-
+            unmet.append(AMBULANCE)
+    gone = patients is not None and _finished(relied_on, met) >= patients
     seated = {each.id for each in met.values()}
-    spare = (each for each in ranked if each.id not in seated and _may_be_recalled(each))
-    return Coverage(tuple(unmet), tuple(each for each in spare if not _may_yet_be_first(each, met)), met)
+    spare = (each for each in ranked if each.id not in seated and each.on_its_way and not each.manual)
+    still_open = () if gone else tuple(unmet)
+    return Coverage(
+        still_open, tuple(each for each in spare if not _may_yet_serve(each, met, still_open)), met, gone
+    )
 
 
-def _seat(assignment: Assignment, needs: list[Need], met: dict[str, Assignment], tried: set[str]) -> bool:
+def _seat(assignment: Assignment, needs: list[Need], met: dict[Need, Assignment], tried: set[Need]) -> bool:
     """Give the assignment a need, moving better placed ones to other needs if that makes room."""
-    suitable = [need for need in needs if need.is_met_by(assignment.level, assignment.kind)]
-    for need in sorted(suitable, key=lambda need: need.id in met):
-        if need.id not in tried:
-            tried.add(need.id)
-            if need.id not in met or _seat(met[need.id], needs, met, tried):
-                met[need.id] = assignment
+    suitable = [need for need in needs if need.suits(assignment)]
+    for need in sorted(suitable, key=lambda need: need in met):
+        if need not in tried:
+            tried.add(need)
+            if need not in met or _seat(met[need], needs, met, tried):
+                met[need] = assignment
                 return True
     return False
 
 
-def _best_placed(assignment: Assignment) -> tuple[bool, bool, bool, float]:
-    return (not assignment.arrived, not assignment.manual, _is_promise(assignment), _due(assignment))
+def _finished(relied_on: list[Assignment], met: dict[Need, Assignment]) -> int:
+    """Ambulances that delivered a patient, or that were sent for one and cleared without."""
+    carriers = {each.id for need, each in met.items() if need.transport}
+    done = (each for each in relied_on if each.status in ("at_hospital", "completed"))
+    return sum(each.transported or each.id in carriers for each in done)
+
+
+def _best_placed(assignment: Assignment) -> tuple[bool, bool, bool, bool, float]:
+    return (
+        assignment.additional,
+        not assignment.arrived,
+        not assignment.manual,
+        _is_promise(assignment),
+        _due(assignment),
+    )
 
 
 def _is_promise(assignment: Assignment) -> bool:
@@ -98,12 +131,11 @@ def _due(assignment: Assignment) -> float:
     return arrival.timestamp() if (arrival := assignment.arrival) else inf
 
 
-def _may_be_recalled(assignment: Assignment) -> bool:
-    return assignment.active and not assignment.arrived and not assignment.manual
-
-
-def _may_yet_be_first(spare: Assignment, met: dict[str, Assignment]) -> bool:
-    """BRM-12: a nearer promise is not cancelled by a farther unit, nor a doubted unit by a promise."""
-    if not spare.covers:
-        return not met or any(_is_promise(each) for each in met.values())
-    return _is_promise(spare) and any(not each.arrived and _due(spare) < _due(each) for each in met.values())
+def _may_yet_serve(spare: Assignment, met: dict[Need, Assignment], still_open: tuple[Need, ...]) -> bool:
+    """BRM-12: only a closer unit that is actually responding cancels another."""
+    if any(need.suits(spare) for need in still_open):
+        return True
+    holders = [each for need, each in met.items() if need.suits(spare) and not each.arrived]
+    if any(_is_promise(each) for each in holders):
+        return True
+    return spare.covers and _is_promise(spare) and any(_due(spare) < _due(each) for each in holders)

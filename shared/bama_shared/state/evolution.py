@@ -9,6 +9,8 @@ from bama_shared.state.registry import FOLDS
 LINGER = timedelta(hours=1)
 SWEEP_EVERY = 64
 
+UNUSED_INDEX = 20_000  # incidents touched since it was last read
+
 import_all("bama_shared.state.folds")
 
 
@@ -20,6 +22,7 @@ def evolve(state: State, record: Record) -> None:
     state.position = record.position
     state.time = record.recorded_at
     for incident_id in event.incident_ids():
+        state.touch(incident_id)
         if incident := state.find(incident_id):
             incident.__dict__.clear()
             if record.personal_digest:
@@ -31,16 +34,23 @@ def evolve(state: State, record: Record) -> None:
 
 
 def _forget_ended(state: State) -> None:
-    """Drop incidents that ended over an hour ago, unless a unit is still on them."""
+    """Drop incidents that ended over an hour ago, unless a unit or a poll is still on them."""
     horizon = state.time - LINGER
     stale = []
     for incident in state.ended.values():
         if incident.closed_at and incident.closed_at > horizon:
             break
-        if not any(each.active for each in incident.response.assignments.values()):
+        if not incident.response.active and all(
+            each.status != "open" for each in incident.aid.polls.values()
+        ):
             stale.append(incident)
     for incident in stale:
         del state.ended[incident.id]
-    if stale and state.personal:
-        wanted = {position for each in state.all_held() for position in each.personal_positions}
-        state.personal = {position: each for position, each in state.personal.items() if position in wanted}
+        state.touch(incident.id)
+        if not (incident.merged_into and state.find(incident.merged_into)):
+            for position in incident.personal_positions:
+                state.personal.pop(position, None)
+    for question in [
+        question for question, index in state.indexes.items() if len(index.stale) > UNUSED_INDEX
+    ]:
+        del state.indexes[question]

@@ -1,13 +1,18 @@
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from datetime import datetime
+from functools import cached_property
+from typing import Any, TypeVar, cast
 
 from msgspec import Struct, field
 
-from bama_shared.errors import Conflict, NotFound
+from bama_shared.errors import Conflict, Invalid, NotFound
 from bama_shared.events import Personal
 from bama_shared.region import Region
-from bama_shared.state.aid import Network
+from bama_shared.region.agencies import Agency
+from bama_shared.region.fleet import Hospital, Station
 from bama_shared.state.incidents import Incident, IncidentStatus
+from bama_shared.state.indexes import Index, KeyIndex, Question
+from bama_shared.state.network import Network
 from bama_shared.state.notices import Notices
 from bama_shared.state.prompts import Prompt
 from bama_shared.state.tokens import Token
@@ -15,6 +20,9 @@ from bama_shared.state.units import Unit
 from bama_shared.times import BEGINNING
 
 FIRST_INCIDENT_NUMBER = 1001
+DEMAND_CELLS_PER_DEGREE = 200
+
+T = TypeVar("T")
 
 
 class State(Struct, dict=True):
@@ -24,6 +32,7 @@ class State(Struct, dict=True):
     time: datetime = BEGINNING  # when the last event was recorded
     log_id: str = ""
     region: Region = Region(name="(not configured)")
+    region_digests: list[str] = []  # of each configuration so far
     tokens: dict[str, Token] = {}
     token_ids: dict[str, str] = {}  # by the digest of the secret
     prompts: dict[str, Prompt] = {}
@@ -32,8 +41,34 @@ class State(Struct, dict=True):
     ended: dict[str, Incident] = {}  # closed or merged lately, oldest first: late reports still find them
     next_incident_number: int = FIRST_INCIDENT_NUMBER
     personal: dict[int, Personal] = {}  # by position, for incidents in memory; never in a snapshot
+    demand: dict[str, float] = {}  # calls so far in each cell of a grid, the urgent ones counting for more
     network: Network = field(default_factory=Network)
     notices: Notices = field(default_factory=Notices)
+
+    @cached_property
+    def indexes(self) -> dict[Question[Any], Index[Any]]:
+        return {}
+
+    def answers(self, question: Question[T]) -> list[tuple[Incident, T]]:
+        """Each incident in memory for which the answer is true, with that answer, by number."""
+        return self._index(question, Index).in_order()
+
+    def where(self, question: Question[object]) -> list[Incident]:
+        return [incident for incident, _ in self.answers(question)]
+
+    def with_key(self, keys_of: Question[Iterable[Hashable]], key: Hashable) -> dict[str, Incident]:
+        """By id, the most lately changed last."""
+        return cast(KeyIndex, self._index(keys_of, KeyIndex)).by_key.get(key, {})
+
+    def _index(self, question: Question[Any], kind: type[Index[Any]]) -> Index[Any]:
+        index = self.indexes.get(question) or self.indexes.setdefault(question, kind(question, self))
+        if index.stale:
+            index.refresh(self)
+        return index
+
+    def touch(self, incident_id: str) -> None:
+        for index in self.indexes.values():
+            index.stale.add(incident_id)
 
     def find(self, incident_id: str) -> Incident | None:
         """An open or lately ended incident. Older ones are in the log's files."""
@@ -61,10 +96,32 @@ class State(Struct, dict=True):
             raise Conflict(f"Incident {incident_id} is no longer open.")
         raise NotFound(f"There is no incident {incident_id!r}.")
 
+    def surviving_incident(self, incident_id: str) -> Incident:
+        """As `open_incident`, following merges: a call must not be refused for naming the wrong one of two."""
+        while (ended := self.ended.get(incident_id)) and ended.merged_into:
+            incident_id = ended.merged_into
+        return self.open_incident(incident_id)
+
     def unit(self, unit_id: str) -> Unit:
         if unit := self.units.get(unit_id):
             return unit
         raise NotFound(f"There is no unit {unit_id!r}. GET /v1/units lists them.")
+
+    def hospital(self, hospital_id: str) -> Hospital:
+        if hospital := self.region.hospital_by_id.get(hospital_id):
+            return hospital
+        known = ", ".join(self.region.hospital_by_id) or "none"
+        raise Invalid(f"There is no hospital {hospital_id!r}. The region has: {known}.")
+
+    def agency(self, agency_id: str | None) -> Agency:
+        if agency := self.region.agency_by_id.get(agency_id or ""):
+            return agency
+        raise Invalid(f"`agency_id` must be one of: {', '.join(self.region.agency_by_id)}.")
+
+    def station(self, station_id: str) -> Station:
+        if station := self.region.station_by_id.get(station_id):
+            return station
+        raise Invalid(f"There is no station {station_id!r}. GET /v1/region lists them.")
 
     def end_incident(self, incident_id: str, status: IncidentStatus, at: datetime) -> Incident:
         incident = self.ended[incident_id] = self.incidents.pop(incident_id)

@@ -14,7 +14,14 @@ from bama_shared.state.model import State
 def _digest_of_folding_code() -> str:
     package = Path(__file__).parent.parent
     digest = hashlib.sha256()
-    for path in sorted([*package.glob("*.py"), *package.glob("state/**/*.py"), *package.glob("region/*.py")]):
+    for path in sorted(
+        [
+            *package.glob("*.py"),
+            *package.glob("state/**/*.py"),
+            *package.glob("region/*.py"),
+            *package.glob("events/**/*.py"),
+        ]
+    ):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]
 

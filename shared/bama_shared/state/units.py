@@ -3,6 +3,7 @@ from typing import Literal
 
 from msgspec import Struct
 
+from bama_shared.events.dispatch.units import Trip
 from bama_shared.geo import Point
 from bama_shared.vocabulary import Level
 
@@ -11,15 +12,35 @@ UnitStatus = Literal[
 ]
 
 
-class Unit(Struct):
+class Unit(Struct, omit_defaults=True):
     id: str
     agency_id: str
     level: Level
     kind: str
     station_id: str
-    point: Point
+    post_id: str  # where it stands when free: its station, unless it was moved up or relocated
+    trip: Trip
+    trip_at: datetime
     status_at: datetime
     status: UnitStatus = "available"
+    reason: str | None = None  # why it is out of service
     incident_id: str | None = None
     assignment_id: str | None = None
     retired: bool = False  # no longer in the region file; it finishes its incident and takes no other
+    muster: bool = False
+    held_for: str | None = None  # BRM-7: the agency for which it stands by
+    diversions: int = 0  # since it last reached a scene or came free
+    on_duty_at: datetime | None = None  # when it last came back into service
+    posted: bool = True  # false from coming free until it is given a post
+
+    @property
+    def is_free(self) -> bool:
+        return self.status == "available" and not self.retired
+
+    @property
+    def must_muster(self) -> bool:
+        return self.muster and self.held_for is None
+
+    def position(self, now: datetime) -> Point:
+        """Where the log has it."""
+        return self.trip.after((now - self.trip_at).total_seconds())

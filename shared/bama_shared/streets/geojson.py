@@ -38,7 +38,7 @@ def read_geojson(path: Path, mapped: Mapping[str, str]) -> list[Segment]:
     ]
     if not segments:
         raise Invalid(f"{path.name} holds no LineString features. Give a file of street centrelines.")
-    # A file with z-levels is already cut at every junction; a vertex that two of its lines share is a flyover.
+    # A file with z-levels is already cut at junctions; a vertex that two of its lines share is a flyover.
     return segments if "start_level" in chosen else _cut_at_junctions(segments)
 
 

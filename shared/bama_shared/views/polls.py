@@ -1,9 +1,12 @@
 from datetime import datetime
 
+from pydantic import Field
+
+from bama_shared.events.mutualaid.polls import AidKind
 from bama_shared.location import Location
 from bama_shared.state.aid import Poll, PollStatus
 from bama_shared.state.incidents import Incident
-from bama_shared.vocabulary import Level
+from bama_shared.vocabulary import Ground, Hazard, Level
 from bama_shared.web.bodies import View
 
 
@@ -13,25 +16,44 @@ class PollView(View):
     agency_id: str
     status: PollStatus
     level: Level
+    kind: str | None = Field(description="null: any vehicle that can treat")
+    count: int
+    aid: AidKind
+    ground: Ground
     type: str
     priority: int
     location: Location
+    hazards: tuple[Hazard, ...]
+    staging: str | None
     opened_at: datetime
     expires_at: datetime
-    assignment_id: str | None
+    ended_at: datetime | None
+    assignment_ids: tuple[str, ...]
 
 
-def poll_view(incident: Incident, poll: Poll) -> PollView:
+def staging_of(incident: Incident) -> str | None:
+    report = incident.aid.mci.report if incident.aid.mci else None
+    return (report and report.staging) or (incident.request and incident.request.staging) or None
+
+
+def poll_view(incident: Incident, poll: Poll, now: datetime) -> PollView:
     return PollView(
         id=poll.id,
         incident_id=incident.id,
         agency_id=poll.agency_id,
-        status=poll.status,
+        status=poll.status_at(now),
         level=poll.level,
+        kind=poll.kind,
+        count=poll.count,
+        aid=poll.aid,
+        ground=poll.ground,
         type=incident.type,
         priority=incident.priority,
         location=incident.location,
+        hazards=incident.facts.hazards,
+        staging=staging_of(incident),
         opened_at=poll.opened_at,
         expires_at=poll.expires_at,
-        assignment_id=poll.assignment_id,
+        ended_at=poll.ended_at,
+        assignment_ids=poll.assignment_ids,
     )

@@ -1,8 +1,16 @@
 from datetime import datetime
+from typing import Literal
 
+from pydantic import Field
+
+from bama_shared.events import Actor
+from bama_shared.events.dispatch.assignments import ChosenBy, EtaSource
+from bama_shared.state import State
 from bama_shared.state.assignments import Assignment, AssignmentStatus
 from bama_shared.state.units import Unit, UnitStatus
-from bama_shared.vocabulary import Level
+from bama_shared.state.visibility import is_staff
+from bama_shared.times import after
+from bama_shared.vocabulary import Ground, Level
 from bama_shared.web.bodies import View
 
 
@@ -12,9 +20,35 @@ class UnitView(View):
     level: Level
     kind: str
     station_id: str
+    post_id: str = Field(description="The station at which it stands when free")
     status: UnitStatus
     status_at: datetime
+    reason: str | None = Field(description="Why it is out of service")
     incident_id: str | None
+    assignment_id: str | None
+    overdue: bool = Field(description="ACK-6: not en route in time")
+    must_muster: bool
+    held_for: str | None = Field(description="BRM-7: the agency for which it stands by")
+    lat: float
+    lon: float
+    position_source: Literal["gps", "estimate"] = "estimate"
+    fix_at: datetime | None = Field(default=None, description="Of its last GPS fix")
+    fix_stale: bool = False
+
+
+class RunnerUp(View):
+    unit_id: str
+    eta_s: float
+    why_not: str
+
+
+class ChoiceView(View):
+    by: ChosenBy
+    reason: str
+    lat: float = Field(description="Where the unit was taken to be")
+    lon: float
+    fix_age_s: float | None = Field(description="null where no GPS fix was used")
+    runners_up: list[RunnerUp]
 
 
 class AssignmentView(View):
@@ -23,17 +57,74 @@ class AssignmentView(View):
     unit_id: str
     agency_id: str
     level: Level
+    kind: str
     status: AssignmentStatus
-    eta_s: float | None
+    eta_s: float | None = Field(description="Driving time; a partner's is as it stated")
+    eta_source: EtaSource | None
+    due_at: datetime | None
+    extended: bool
     active: bool
+    manual: bool
+    acknowledged: bool
+    delay_advised: bool
     poll_id: str | None
+    ground: Ground | None = Field(description="BRM-6: set where this is mutual aid")
+    hospital_id: str | None
+    reason: str | None = Field(description="Why it ended")
     dispatched_at: datetime
     times: dict[AssignmentStatus, datetime]
+    choice: ChoiceView | None = Field(description="Why this unit went; shown to staff only")
 
 
-def unit_view(unit: Unit) -> UnitView:
-    return UnitView.model_validate(unit)
+class RecommendationView(View):
+    id: str
+    incident_id: str
+    unit_id: str
+    need_id: str
+    eta_s: float
+    choice: ChoiceView
+    made_at: datetime
+    replaces: str | None
 
 
-def assignment_view(assignment: Assignment) -> AssignmentView:
-    return AssignmentView.model_validate(assignment)
+def en_route_deadline(state: State, unit: Unit) -> datetime | None:
+    """ACK-6. A crew that must muster is under the county timeline instead, or is given the time to."""
+    if unit.status != "dispatched" or unit.incident_id is None or unit.assignment_id is None:
+        return None
+    if state.held(unit.incident_id).response.assignments[unit.assignment_id].delay_advised:
+        return None
+    rules = state.region.rules
+    return after(unit.status_at, rules.en_route_prompt_s + rules.muster_s * unit.must_muster)
+
+
+def listed_units(state: State) -> list[Unit]:
+    return [each for each in state.units.values() if not each.retired or each.incident_id]
+
+
+def unit_view(state: State, unit: Unit, now: datetime) -> UnitView:
+    point, deadline = unit.position(now), en_route_deadline(state, unit)
+    return UnitView(
+        id=unit.id,
+        agency_id=unit.agency_id,
+        level=unit.level,
+        kind=unit.kind,
+        station_id=unit.station_id,
+        post_id=unit.post_id,
+        status=unit.status,
+        status_at=unit.status_at,
+        reason=unit.reason,
+        incident_id=unit.incident_id,
+        assignment_id=unit.assignment_id,
+        overdue=deadline is not None and deadline <= now,
+        must_muster=unit.must_muster,
+        held_for=unit.held_for,
+        lat=round(point.lat, 6),
+        lon=round(point.lon, 6),
+    )
+
+
+def assignment_view(assignment: Assignment, actor: Actor) -> AssignmentView:
+    view = AssignmentView.model_validate(assignment)
+    if not is_staff(actor):
+        view.choice = None
+    return view

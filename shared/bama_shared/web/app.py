@@ -6,8 +6,9 @@ from fastapi import APIRouter, FastAPI
 from fastapi_offline import FastAPIOffline
 
 from bama_shared.web.guard import Guard
+from bama_shared.web.limits import REQUESTS_PER_S
 from bama_shared.web.problems import RESPONSES, answer_with_problems
-from bama_shared.web.routes import health, region, tokens
+from bama_shared.web.routes import health, metrics, region, tokens
 
 _IDEMPOTENCY_KEY = {
     "name": "Idempotency-Key",
@@ -17,7 +18,7 @@ _IDEMPOTENCY_KEY = {
 }
 
 
-def build_app(routers: Iterable[APIRouter]) -> FastAPI:
+def build_app(routers: Iterable[APIRouter], requests_per_s: float = REQUESTS_PER_S) -> FastAPI:
     """The HTTP face of one process. Set `app.state.node` before serving it."""
     app: FastAPI = FastAPIOffline(
         title="bama",
@@ -29,10 +30,10 @@ def build_app(routers: Iterable[APIRouter]) -> FastAPI:
         redoc_url=None,
         swagger_ui_parameters={"validatorUrl": None},
     )
-    for router in (*routers, tokens.router, region.router, health.router):
+    for router in (*routers, tokens.router, region.router, health.router, metrics.router):
         app.include_router(router)
     answer_with_problems(app)
-    app.add_middleware(Guard)
+    app.add_middleware(Guard, requests_per_s=requests_per_s)
     describe = app.openapi
     app.openapi = lambda: app.openapi_schema or _with_headers(describe())  # type: ignore[method-assign]
     return app

@@ -12,7 +12,7 @@ from pydantic import BaseModel
 from bama_shared.errors import Forbidden, NotFound, Unauthenticated
 from bama_shared.events import Actor, Event
 from bama_shared.runtime.node import Node
-from bama_shared.runtime.rules import Command
+from bama_shared.runtime.rules import Command, Turn
 from bama_shared.runtime.tokens import token_for
 from bama_shared.runtime.writer import Idempotency
 from bama_shared.state import State
@@ -21,7 +21,17 @@ from bama_shared.state.visibility import may_see
 from bama_shared.vocabulary import Role
 
 T = TypeVar("T")
+E = TypeVar("E", bound=Event)
 Answering = Callable[[State, Sequence[Event]], BaseModel]
+
+
+class _FirstTime(Exception):
+    pass
+
+
+class _Probe:
+    def decide(self, state: State, turn: Turn) -> Sequence[Event]:
+        raise _FirstTime
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +64,19 @@ class Desk:
         body = await self.commit(command, answer)
         return Response(body, self.request.scope["route"].status_code or 200, media_type="application/json")
 
+    async def act(self, command: Command, view: Callable[[State], BaseModel]) -> Response:
+        """As `submit`, where the answer is a view of the state just after the command."""
+        return await self.submit(command, lambda state, _: view(state))
+
+    async def earlier_answer(self) -> Response | None:
+        """For a route that may refuse before it submits: what this request was told, if it is a retry."""
+        if await self._idempotency() is None:
+            return None
+        try:
+            return await self.submit(_Probe(), lambda *_: BaseModel())
+        except _FirstTime:
+            return None
+
     async def commit(self, command: Command, answer: Answering) -> bytes:
         def reply(state: State, events: Sequence[Event]) -> bytes:
             return answer(state, events).model_dump_json().encode()
@@ -69,6 +92,10 @@ class Desk:
             hashlib.sha256(f"{self.actor.token_id} {key}".encode()).digest(),
             hashlib.sha256(json.dumps(asked).encode() + _canonical(await self.request.body())).digest(),
         )
+
+
+def first(kind: type[E], events: Sequence[Event]) -> E:
+    return next(each for each in events if isinstance(each, kind))
 
 
 def _canonical(body: bytes) -> bytes:
@@ -119,5 +146,6 @@ Admin = Annotated[Desk, allow()]
 Dispatcher = Annotated[Desk, allow("dispatcher")]
 Staff = Annotated[Desk, allow("dispatcher", "reviewer")]
 DispatcherOrCrew = Annotated[Desk, allow("dispatcher", "crew")]
+Responder = Annotated[Desk, allow("dispatcher", "crew", "partner")]
 DispatcherOrPartner = Annotated[Desk, allow("dispatcher", "partner")]
 Anyone = Annotated[Desk, allow(*get_args(Role))]

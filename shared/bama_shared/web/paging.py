@@ -1,4 +1,4 @@
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from heapq import nsmallest
 from typing import Annotated, Generic, TypeVar
@@ -38,6 +38,11 @@ class Cursor:
         found = nsmallest(self.limit + 1, rest, key=lambda each: _order(key(each)))
         more = len(found) > self.limit
         return Page(items=[view(each) for each in found[: self.limit]], next=key(found[-2]) if more else None)
+
+    def slice(self, ranked: Sequence[V]) -> Page[V]:
+        """One page of a list that is in an order of its own."""
+        end = self.after_number + self.limit
+        return Page(items=list(ranked[self.after_number : end]), next=str(end) if ranked[end:] else None)
 
 
 def _order(key: str) -> tuple[str, int, str]:

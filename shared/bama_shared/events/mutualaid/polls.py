@@ -3,9 +3,10 @@ from typing import Literal
 
 from bama_shared.events.record import Event
 from bama_shared.location import Location
-from bama_shared.vocabulary import Level
+from bama_shared.vocabulary import ClearingReason, Ground, Hazard, Level
 
-Progress = Literal["en_route", "on_scene", "transporting", "at_hospital", "cleared"]
+Progress = Literal["en_route", "delayed", "on_scene", "transporting", "at_hospital", "cleared"]
+AidKind = Literal["response", "intercept"]
 
 
 class PollEvent(Event):
@@ -13,24 +14,36 @@ class PollEvent(Event):
     incident_id: str
     agency_id: str
 
+    shared_with = "agency"
+
 
 class PollOpened(PollEvent, tag="poll.opened.v1"):
-    """A partner was asked for a unit. It holds all that the partner needs in order to answer."""
+    """A partner was asked for units. It holds all that the partner needs in order to answer."""
 
-    need_id: str
     level: Level
+    kind: str | None  # None: any vehicle that can treat
     call_type: str
     priority: int
     location: Location
     expires_at: datetime
+    ground: Ground
+    count: int = 1
+    round: int = 1
+    aid: AidKind = "response"
+    hazards: tuple[Hazard, ...] = ()
+    staging: str | None = None
+    for_agency_ids: tuple[str, ...] = ()  # BRM-10: the agencies for which this center answers
+    by_hand: bool = False
 
 
 class PollAccepted(PollEvent, tag="poll.accepted.v1"):
-    """A partner is sending a unit."""
+    """A partner is sending a unit. A poll for several units has one of these for each."""
 
     assignment_id: str
     call_sign: str
-    eta_s: float | None
+    eta_s: float
+    level: Level
+    kind: str
 
 
 class PollDeclined(PollEvent, tag="poll.declined.v1"):
@@ -42,18 +55,43 @@ class PollExpired(PollEvent, tag="poll.expired.v1"):
 
 
 class PollWithdrawn(PollEvent, tag="poll.withdrawn.v1"):
-    """The unit that a partner was asked for is no longer needed."""
+    """What a partner was asked for is no longer needed, or the incident has changed."""
 
 
-class AidProgressed(PollEvent, tag="aid.progressed.v1"):
-    """A partner reported where its unit is."""
+class OfferRefused(PollEvent, tag="poll.offer_refused.v1"):
+    """A yes came late or second, and its unit was told to stand down."""
 
+    call_sign: str
+    eta_s: float
+    late: bool
+
+
+class AidEvent(PollEvent):
     assignment_id: str
+    call_sign: str
+
+
+class AidProgressed(AidEvent, tag="aid.progressed.v1"):
+    """A partner reported on its unit, and control confirms."""
+
     status: Progress
+    eta_s: float | None = None
+    hospital_id: str | None = None
+    reason: ClearingReason | None = None
 
 
-class AidStoodDown(PollEvent, tag="aid.stood_down.v1"):
+class AidStoodDown(AidEvent, tag="aid.stood_down.v1"):
     """A partner's unit was told that it is not needed."""
 
-    assignment_id: str
     reason: str
+
+
+class AssignmentDoubted(Event, tag="aid.doubted.v1"):
+    """A unit that was promised has not rolled. It may still come, but another is sought."""
+
+    assignment_id: str
+    incident_id: str
+    agency_id: str
+    unit_id: str
+
+    shared_with = "agency"

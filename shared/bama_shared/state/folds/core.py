@@ -3,6 +3,7 @@ from bama_shared.events.core.access import TokenIssued, TokenRevoked
 from bama_shared.events.core.prompts import PromptCleared, PromptRaised, PromptResolved
 from bama_shared.events.core.setup import LogStarted, PersonalErased, RegionConfigured
 from bama_shared.region import Region
+from bama_shared.region.model import region_digest
 from bama_shared.state.model import State
 from bama_shared.state.prompts import Prompt
 from bama_shared.state.registry import folds
@@ -17,6 +18,8 @@ def log_started(state: State, event: LogStarted, record: Record) -> None:
 @folds(RegionConfigured)
 def region_configured(state: State, event: RegionConfigured, record: Record) -> None:
     state.region = Region.model_validate(event.region)
+    state.region_digests.append(region_digest(event.region))
+    state.indexes.clear()
 
 
 @folds(PersonalErased)

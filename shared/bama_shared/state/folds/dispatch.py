@@ -1,42 +1,197 @@
+from datetime import datetime
+
 from bama_shared.events import Record
 from bama_shared.events.core.setup import RegionConfigured
-from bama_shared.events.dispatch.assignments import NeedQueued, UnitAssigned, UnitRecalled, UnitStatusChanged
-from bama_shared.events.intake.incidents import IncidentMerged
-from bama_shared.state.assignments import Assignment
-from bama_shared.state.model import State
+from bama_shared.events.dispatch.assignments import (
+    AssignmentEvent,
+    CloserUnitFound,
+    DelayAdvised,
+    EtaRevised,
+    NeedQueued,
+    ReadbackHeard,
+    RecommendationWithdrawn,
+    UnitAssigned,
+    UnitRecalled,
+    UnitRecommended,
+)
+from bama_shared.events.dispatch.units import Trip, UnitPosted, UnitStatusChanged
+from bama_shared.events.intake.incidents import (
+    IncidentClosed,
+    IncidentMerged,
+    IncidentOpened,
+    IncidentReopened,
+)
+from bama_shared.state.assignments import Assignment, Recommendation, Response
+from bama_shared.state.model import DEMAND_CELLS_PER_DEGREE, State
 from bama_shared.state.registry import folds
 from bama_shared.state.units import Unit
+from bama_shared.times import after
+
+
+def _assignment(state: State, event: AssignmentEvent | CloserUnitFound) -> Assignment:
+    return state.held(event.incident_id).response.assignments[event.assignment_id]
+
+
+def _release(unit: Unit, response: Response) -> None:
+    unit.incident_id = unit.assignment_id = None
+    unit.posted = False
+    response.queued.clear()  # the matcher looks again before any partner is asked
+
+
+def _set_aside(state: State, unit: Unit, response: Response, at: datetime) -> None:
+    response.set_aside[unit.id] = after(at, state.region.rules.stand_aside_s)
 
 
 @folds(RegionConfigured)
 def fleet_configured(state: State, event: RegionConfigured, record: Record) -> None:
-    listed = {entry.id for entry in state.region.units}
+    stations = state.region.station_by_id
     for unit in state.units.values():
-        unit.retired = unit.id not in listed
+        unit.retired = unit.id not in state.region.unit_by_id
     for entry in state.region.units:
-        home = state.region.station_by_id[entry.station].point
-        new = Unit(entry.id, entry.agency, entry.level, entry.kind, entry.station, home, record.at)
+        home = Trip.between(stations[entry.station].point)
+        new = Unit(
+            entry.id,
+            entry.agency,
+            entry.level,
+            entry.kind,
+            entry.station,
+            entry.station,
+            home,
+            record.at,
+            record.at,
+        )
         unit = state.units.setdefault(entry.id, new)
-        unit.agency_id, unit.level, unit.kind = entry.agency, entry.level, entry.kind
-        unit.station_id, unit.point = entry.station, home
+        unit.agency_id, unit.level, unit.kind, unit.muster = (
+            entry.agency,
+            entry.level,
+            entry.kind,
+            entry.muster,
+        )
+        if unit.station_id != entry.station or unit.post_id not in stations:
+            unit.station_id = unit.post_id = entry.station
+        if (
+            unit.incident_id is None
+            and unit.post_id == entry.station
+            and unit.trip.seconds <= (record.at - unit.trip_at).total_seconds()
+        ):
+            unit.trip = home
+
+
+@folds(IncidentOpened)
+def demand_seen(state: State, event: IncidentOpened, record: Record) -> None:
+    lat, lon = event.location.lat, event.location.lon
+    if lat is not None and lon is not None and event.request is None:
+        cell = f"{round(lat * DEMAND_CELLS_PER_DEGREE)} {round(lon * DEMAND_CELLS_PER_DEGREE)}"
+        state.demand[cell] = state.demand.get(cell, 0) + 1 / event.priority
 
 
 @folds(UnitAssigned)
 def unit_assigned(state: State, event: UnitAssigned, record: Record) -> None:
-    unit, response = state.units[event.unit_id], state.held(event.incident_id).response
-    unit.status, unit.status_at = "dispatched", record.at
+    unit, response, at = state.units[event.unit_id], state.held(event.incident_id).response, record.at
+    choice = event.choice
+    unit.status, unit.status_at, unit.reason = "dispatched", at, None
     unit.incident_id, unit.assignment_id = event.incident_id, event.assignment_id
+    unit.trip, unit.trip_at = Trip(choice.lat, choice.lon), at
+    unit.diversions = unit.diversions + 1 if event.diverted_from else 0
     response.assignments[event.assignment_id] = Assignment(
         event.assignment_id,
         event.incident_id,
         unit.id,
         unit.agency_id,
-        unit.level,
+        event.level or unit.level,
         unit.kind,
         event.eta_s,
-        record.at,
+        at,
+        None if event.eta_s is None else after(at, event.turnout_s + event.eta_s),
+        manual=choice.by == "dispatcher",
+        additional=event.need_id is None,
+        promised=event.promised,
+        assisting=event.assisting,
+        choice=choice,
+        eta_source=choice.eta_source,
+        basis=event.basis,
+        ground=event.ground,
+        extended=(event.eta_s or 0) >= state.region.rules.extended_eta_s,
     )
     response.queued.pop(event.need_id or "", None)
+    if response.recommendations:
+        response.recommendations = {
+            key: each for key, each in response.recommendations.items() if each.need_id != event.need_id
+        }
+
+
+@folds(UnitRecalled)
+def unit_recalled(state: State, event: UnitRecalled, record: Record) -> None:
+    unit, response = state.units[event.unit_id], state.held(event.incident_id).response
+    response.assignments[event.assignment_id].end(record.at, event.cause)
+    unit.status, unit.status_at = "available", record.at
+    unit.trip, unit.trip_at = event.trip, record.at
+    _release(unit, response)
+    if event.cause in ("diverted", "replaced"):
+        response.units_lost += 1
+    elif event.cause != "not_needed":
+        _set_aside(state, unit, response, record.at)
+
+
+@folds(UnitStatusChanged)
+def unit_status_changed(state: State, event: UnitStatusChanged, record: Record) -> None:
+    unit, status, at = state.units[event.unit_id], event.status, record.at
+    if unit.status == "out_of_service":
+        unit.on_duty_at, unit.posted = at, False
+    unit.status, unit.status_at, unit.trip, unit.trip_at = status, at, event.trip, at
+    unit.reason = event.reason if status == "out_of_service" else None
+    if event.incident_id is None or event.assignment_id is None:
+        return
+    response = state.held(event.incident_id).response
+    assignment = response.assignments[event.assignment_id]
+    if status == "available" or status == "out_of_service":
+        if status == "available" and not assignment.arrived:
+            _set_aside(state, unit, response, at)
+        assignment.end(at, event.reason)
+        _release(unit, response)
+        return
+    assignment.move(status, at)
+    assignment.hospital_id = event.hospital_id or assignment.hospital_id
+    if status == "en_route" and assignment.due_at:
+        rolling_due = after(at, event.trip.seconds)
+        assignment.due_at = max(assignment.due_at, rolling_due) if assignment.delay_advised else rolling_due
+
+
+@folds(UnitPosted)
+def unit_posted(state: State, event: UnitPosted, record: Record) -> None:
+    unit = state.units[event.unit_id]
+    unit.post_id, unit.trip, unit.trip_at, unit.posted = event.station_id, event.trip, record.at, True
+
+
+@folds(EtaRevised)
+def eta_revised(state: State, event: EtaRevised, record: Record) -> None:
+    assignment, unit, rules = _assignment(state, event), state.units[event.unit_id], state.region.rules
+    assignment.eta_s, assignment.eta_source, assignment.basis = event.eta_s, event.eta_source, event.basis
+    rolls_at = record.at
+    if assignment.status == "dispatched":
+        rolls_at = max(
+            rolls_at, after(assignment.dispatched_at, rules.muster_s if unit.must_muster else rules.turnout_s)
+        )
+    assignment.due_at = after(rolls_at, event.eta_s)
+    assignment.extended = event.eta_s >= rules.extended_eta_s
+    unit.trip, unit.trip_at = event.trip, record.at
+
+
+@folds(ReadbackHeard)
+def readback_heard(state: State, event: ReadbackHeard, record: Record) -> None:
+    assignment = _assignment(state, event)
+    assignment.acknowledged, assignment.readback_problems = not event.problems, event.problems
+    assignment.faulty_readbacks = assignment.faulty_readbacks + 1 if event.problems else 0
+    assignment.extended |= event.extended
+
+
+@folds(DelayAdvised)
+def delay_advised(state: State, event: DelayAdvised, record: Record) -> None:
+    assignment = _assignment(state, event)
+    assignment.delay_advised = True
+    assignment.extended |= event.extended
+    if event.eta_s is not None:
+        assignment.eta_s, assignment.due_at = event.eta_s, after(record.at, event.eta_s)
 
 
 @folds(NeedQueued)
@@ -44,25 +199,30 @@ def need_queued(state: State, event: NeedQueued, record: Record) -> None:
     state.held(event.incident_id).response.queued[event.need_id] = record.at
 
 
-@folds(UnitRecalled)
-def unit_recalled(state: State, event: UnitRecalled, record: Record) -> None:
-    state.held(event.incident_id).response.assignments[event.assignment_id].end(record.at)
-    unit = state.units[event.unit_id]
-    unit.status, unit.status_at = "available", record.at
-    unit.incident_id = unit.assignment_id = None
+@folds(CloserUnitFound)
+def closer_unit_found(state: State, event: CloserUnitFound, record: Record) -> None:
+    _assignment(state, event).queried_at = record.at
 
 
-@folds(UnitStatusChanged)
-def unit_status_changed(state: State, event: UnitStatusChanged, record: Record) -> None:
-    unit = state.units[event.unit_id]
-    unit.status, unit.status_at = event.status, record.at
-    if event.incident_id and event.assignment_id:
-        assignment = state.held(event.incident_id).response.assignments[event.assignment_id]
-        if event.status == "available" or event.status == "out_of_service":
-            assignment.end(record.at)
-            unit.incident_id = unit.assignment_id = None
-        else:
-            assignment.move(event.status, record.at)
+@folds(UnitRecommended)
+def unit_recommended(state: State, event: UnitRecommended, record: Record) -> None:
+    response = state.held(event.incident_id).response
+    response.queued.pop(event.need_id, None)
+    response.recommendations[event.recommendation_id] = Recommendation(
+        event.recommendation_id,
+        event.incident_id,
+        event.unit_id,
+        event.need_id,
+        event.eta_s,
+        event.choice,
+        record.at,
+        event.replaces,
+    )
+
+
+@folds(RecommendationWithdrawn)
+def recommendation_withdrawn(state: State, event: RecommendationWithdrawn, record: Record) -> None:
+    del state.held(event.incident_id).response.recommendations[event.recommendation_id]
 
 
 @folds(IncidentMerged)
@@ -73,4 +233,18 @@ def assignments_merged(state: State, event: IncidentMerged, record: Record) -> N
         if assignment.active and assignment.poll_id is None:
             state.units[assignment.unit_id].incident_id = event.into
     kept.assignments |= merged.assignments
-    merged.assignments = {}
+    merged.assignments, merged.recommendations, merged.queued = {}, {}, {}
+
+
+@folds(IncidentClosed)
+def nothing_more_is_sought(state: State, event: IncidentClosed, record: Record) -> None:
+    response = state.held(event.incident_id).response
+    response.recommendations, response.queued = {}, {}
+
+
+@folds(IncidentReopened)
+def earlier_response_is_over(state: State, event: IncidentReopened, record: Record) -> None:
+    if incident := state.find(event.incident_id):
+        incident.response.set_aside, incident.response.units_lost = {}, 0
+        for assignment in incident.response.assignments.values():
+            assignment.covers = assignment.on_its_way or assignment.status == "on_scene"

@@ -1,8 +1,11 @@
 from bama_shared.events import Record
-from bama_shared.events.intake.incidents import IncidentMerged
+from bama_shared.events.intake.incidents import IncidentMerged, IncidentReopened
+from bama_shared.events.mutualaid.network import ResourcesCancelled, ResourcesRequested
 from bama_shared.events.mutualaid.polls import (
     AidProgressed,
     AidStoodDown,
+    AssignmentDoubted,
+    OfferRefused,
     PollAccepted,
     PollDeclined,
     PollEvent,
@@ -10,10 +13,11 @@ from bama_shared.events.mutualaid.polls import (
     PollOpened,
     PollWithdrawn,
 )
-from bama_shared.state.aid import Poll, PollStatus
+from bama_shared.state.aid import Aid, Poll, PollStatus, ResourceRequest
 from bama_shared.state.assignments import Assignment
 from bama_shared.state.model import State
 from bama_shared.state.registry import folds
+from bama_shared.times import after
 
 
 def _end(state: State, event: PollEvent, status: PollStatus, record: Record) -> Poll:
@@ -24,33 +28,43 @@ def _end(state: State, event: PollEvent, status: PollStatus, record: Record) -> 
 
 @folds(PollOpened)
 def poll_opened(state: State, event: PollOpened, record: Record) -> None:
-    state.held(event.incident_id).aid.polls[event.poll_id] = Poll(
+    incident = state.held(event.incident_id)
+    incident.aid.polls[event.poll_id] = Poll(
         event.poll_id,
         event.incident_id,
         event.agency_id,
-        event.need_id,
         event.level,
+        event.kind,
         record.at,
         event.expires_at,
+        event.ground,
+        incident.revision,
+        event.count,
+        event.round,
+        event.aid,
+        event.by_hand,
     )
 
 
 @folds(PollAccepted)
 def poll_accepted(state: State, event: PollAccepted, record: Record) -> None:
     poll, response = _end(state, event, "accepted", record), state.held(event.incident_id).response
-    poll.assignment_id = event.assignment_id
-    response.queued.pop(poll.need_id, None)
+    poll.assignment_ids += (event.assignment_id,)
     response.assignments[event.assignment_id] = Assignment(
         id=event.assignment_id,
         incident_id=event.incident_id,
         unit_id=event.call_sign,
         agency_id=event.agency_id,
-        level=poll.level,
-        kind="ambulance",
+        level=event.level,
+        kind=event.kind,
         eta_s=event.eta_s,
         dispatched_at=record.at,
+        due_at=after(record.at, event.eta_s),
         poll_id=poll.id,
+        manual=poll.by_hand,
         promised=True,
+        ground=poll.ground,
+        extended=event.eta_s >= state.region.rules.extended_eta_s,
     )
 
 
@@ -69,24 +83,71 @@ def poll_withdrawn(state: State, event: PollWithdrawn, record: Record) -> None:
     _end(state, event, "withdrawn", record)
 
 
+@folds(OfferRefused)
+def offer_refused(state: State, event: OfferRefused, record: Record) -> None:
+    state.held(event.incident_id).aid.polls[event.poll_id].offered_late |= event.late
+
+
 @folds(AidProgressed)
 def aid_progressed(state: State, event: AidProgressed, record: Record) -> None:
-    assignment = state.held(event.incident_id).response.assignments[event.assignment_id]
+    response = state.held(event.incident_id).response
+    assignment = response.assignments[event.assignment_id]
+    assignment.hospital_id = event.hospital_id or assignment.hospital_id
+    if event.eta_s is not None:
+        assignment.eta_s, assignment.due_at = event.eta_s, after(record.at, event.eta_s)
+        assignment.extended = event.eta_s >= state.region.rules.extended_eta_s
+        assignment.reconfirmed = assignment.queried_at is not None
     if event.status == "cleared":
-        assignment.end(record.at)
+        assignment.end(record.at, event.reason)
+        response.queued.clear()
+    elif event.status == "delayed":
+        assignment.delay_advised = True
     else:
         assignment.move(event.status, record.at)
 
 
 @folds(AidStoodDown)
 def aid_stood_down(state: State, event: AidStoodDown, record: Record) -> None:
-    state.held(event.incident_id).response.assignments[event.assignment_id].end(record.at)
+    response = state.held(event.incident_id).response
+    response.assignments[event.assignment_id].end(record.at, "stood_down")
+    response.queued.clear()
+
+
+@folds(AssignmentDoubted)
+def assignment_doubted(state: State, event: AssignmentDoubted, record: Record) -> None:
+    response = state.held(event.incident_id).response
+    response.assignments[event.assignment_id].covers = False
+    response.queued.clear()
+
+
+@folds(ResourcesRequested)
+def resources_requested(state: State, event: ResourcesRequested, record: Record) -> None:
+    request = ResourceRequest(event.request_id, event.resources, event.aid, event.ground)
+    state.held(event.incident_id).aid.requests[request.id] = request
+
+
+@folds(ResourcesCancelled)
+def resources_cancelled(state: State, event: ResourcesCancelled, record: Record) -> None:
+    del state.held(event.incident_id).aid.requests[event.request_id]
 
 
 @folds(IncidentMerged)
 def polls_merged(state: State, event: IncidentMerged, record: Record) -> None:
-    merged, kept = state.held(event.incident_id).aid, state.held(event.into).aid
-    for poll in merged.polls.values():
-        poll.incident_id = event.into
-    kept.polls |= merged.polls
-    merged.polls = {}
+    merged, kept = state.held(event.incident_id), state.held(event.into)
+    asking = {(each.level, each.kind) for each in kept.aid.polls.values() if each.status == "open"}
+    for poll in merged.aid.polls.values():
+        # A partner that is thinking it over is not asked anew, unless another is being asked for the same.
+        goes_on = poll.status == "open" and (poll.level, poll.kind) not in asking
+        poll.incident_id, poll.revision = kept.id, kept.revision if goes_on else -1
+    kept.aid.polls |= merged.aid.polls
+    kept.aid.requests |= merged.aid.requests
+    merged.aid.polls = {}
+
+
+@folds(IncidentReopened)
+def timeline_starts_over(state: State, event: IncidentReopened, record: Record) -> None:
+    incident = state.held(event.incident_id)
+    requests = incident.aid.requests if event.split_from else {}
+    incident.aid = Aid(incident.aid.polls, requests)
+    if kept := state.find(event.split_from or ""):
+        kept.aid.requests = {key: each for key, each in kept.aid.requests.items() if key not in requests}

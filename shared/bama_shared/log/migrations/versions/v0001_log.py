@@ -67,4 +67,9 @@ def _create_caches() -> None:
         sa.Column("lat", sa.Double),
         sa.Column("lon", sa.Double),
         sa.Column("file", sa.LargeBinary, nullable=False),
+        sa.Column("closed_at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("external_ids", sa.ARRAY(sa.Text), nullable=False),
+    )
+    op.create_index(
+        "incident_files_by_external_id", "incident_files", ["external_ids"], postgresql_using="gin"
     )

@@ -1,0 +1,1 @@
+"""Addresses as people type and say them, apart from any map."""

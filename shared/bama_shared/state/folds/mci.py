@@ -1,0 +1,87 @@
+from bama_shared.events import Record
+from bama_shared.events.mutualaid.mci import (
+    CapacityReported,
+    CommandEstablished,
+    FirstInReported,
+    HospitalAsked,
+    MciEvent,
+    MciStoodDown,
+    PatientsTransported,
+    RoleHandedOver,
+    UnitStaged,
+)
+from bama_shared.state.aid import FirstIn, Mci, Transport
+from bama_shared.state.model import State
+from bama_shared.state.registry import folds
+
+
+def _mci(state: State, event: MciEvent) -> Mci:
+    mci = state.held(event.incident_id).aid.mci
+    assert mci is not None
+    return mci
+
+
+@folds(CommandEstablished)
+def command_established(state: State, event: CommandEstablished, record: Record) -> None:
+    incident = state.held(event.incident_id)
+    incident.aid.mci = Mci(
+        event.name,
+        dict(event.channels),
+        {"command": event.unit_id, "medical_branch": event.unit_id},
+        [event.assignment_id],
+    )
+    for assignment in incident.response.assignments.values():
+        assignment.assisting = False
+
+
+@folds(RoleHandedOver)
+def role_handed_over(state: State, event: RoleHandedOver, record: Record) -> None:
+    _mci(state, event).roles[event.role] = event.holder
+
+
+@folds(FirstInReported)
+def first_in_reported(state: State, event: FirstInReported, record: Record) -> None:
+    mci = _mci(state, event)
+    mci.wanted = event.wanted
+    mci.report = FirstIn(
+        event.hazards,
+        event.patients,
+        event.staging,
+        event.trapped,
+        event.access,
+        event.orders,
+        event.cause,
+        event.hospital_ids,
+    )
+    state.held(event.incident_id).response.queued.clear()
+
+
+@folds(HospitalAsked)
+def hospital_asked(state: State, event: HospitalAsked, record: Record) -> None:
+    _mci(state, event).told[event.hospital_id] = event.patients
+
+
+@folds(CapacityReported)
+def capacity_reported(state: State, event: CapacityReported, record: Record) -> None:
+    _mci(state, event).capacity[event.hospital_id] = event.capacity
+
+
+@folds(PatientsTransported)
+def patients_transported(state: State, event: PatientsTransported, record: Record) -> None:
+    mci = _mci(state, event)
+    mci.transports.append(
+        Transport(event.assignment_id, event.unit_id, event.hospital_id, event.patients, record.at)
+    )
+    mci.committed.append(event.assignment_id)
+    mci.wanted = event.wanted
+    state.held(event.incident_id).response.assignments[event.assignment_id].hospital_id = event.hospital_id
+
+
+@folds(UnitStaged)
+def unit_staged(state: State, event: UnitStaged, record: Record) -> None:
+    _mci(state, event).staged.append(event.assignment_id)
+
+
+@folds(MciStoodDown)
+def stood_down(state: State, event: MciStoodDown, record: Record) -> None:
+    _mci(state, event).stood_down = True

@@ -1,0 +1,65 @@
+"""Answers about each incident in memory, worked out again only for those that an event has touched.
+
+With these, a rule costs the same however many incidents are open that do not concern it.
+"""
+
+from collections.abc import Callable, Hashable, Iterable
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+from bama_shared.state.incidents import Incident
+
+if TYPE_CHECKING:
+    from bama_shared.state.model import State
+
+T = TypeVar("T")
+
+# It may read the incident, and of the state only the region and that incident's personal details.
+Question = Callable[[Incident, "State"], T]
+
+
+class Index(Generic[T]):
+    """The incidents for which a question has a true answer."""
+
+    def __init__(self, question: Question[T], state: "State") -> None:
+        self._question = question
+        self.stale = {each.id for each in state.all_held()}
+        self._answers: dict[str, tuple[Incident, T]] = {}
+        self._sorted: list[tuple[Incident, T]] | None = None
+
+    def refresh(self, state: "State") -> None:
+        for incident_id in sorted(self.stale, key=int):
+            if old := self._answers.pop(incident_id, None):
+                self._sorted = None
+                self._removed(incident_id, old[1])
+            if (incident := state.find(incident_id)) and (answer := self._question(incident, state)):
+                self._answers[incident_id] = (incident, answer)
+                self._sorted = None
+                self._added(incident, answer)
+        self.stale.clear()
+
+    def in_order(self) -> list[tuple[Incident, T]]:
+        if self._sorted is None:
+            self._sorted = [self._answers[each] for each in sorted(self._answers, key=int)]
+        return self._sorted
+
+    def _added(self, incident: Incident, answer: T) -> None: ...
+
+    def _removed(self, incident_id: str, answer: T) -> None: ...
+
+
+class KeyIndex(Index[Iterable[Hashable]]):
+    """The incidents that have a key, where the question gives each incident's keys."""
+
+    def __init__(self, question: Question[Any], state: "State") -> None:
+        super().__init__(question, state)
+        self.by_key: dict[Hashable, dict[str, Incident]] = {}
+
+    def _added(self, incident: Incident, answer: Iterable[Hashable]) -> None:
+        for key in answer:
+            self.by_key.setdefault(key, {})[incident.id] = incident
+
+    def _removed(self, incident_id: str, answer: Iterable[Hashable]) -> None:
+        for key in set(answer):
+            del self.by_key[key][incident_id]
+            if not self.by_key[key]:
+                del self.by_key[key]

@@ -17,3 +17,7 @@ def folder() -> Path:
         return path
     print(f"skipped: {MISSING}")
     raise SystemExit(0)
+
+
+def boston_streets() -> Path:
+    return folder() / "data/boston/street_segments.geojson"

@@ -1,5 +1,6 @@
 """An illustrative town for tests, as region.toml text that a test may add to."""
 
+import json
 from pathlib import Path
 
 from bama_shared.region.loading import parse_region
@@ -78,3 +79,38 @@ def town_toml(*tables, top=""):
 
 def town(*tables, top="", folder=Path()):
     return parse_region(town_toml(*tables, top=top), folder)
+
+
+def east_of(at, metres):
+    return {"lat": at["lat"], "lon": round(at["lon"] + metres / 82_177, 6)}
+
+
+def table(name, /, **keys):
+    return f"\n[[{name}]]\n" + "".join(f"{key} = {json.dumps(value)}\n" for key, value in keys.items())
+
+
+def box(west, east, south=42.2, north=42.4):
+    return [[west, south], [east, south], [east, north], [west, north]]
+
+
+def write_streets(path, *streets):
+    """Each is a name, (lon, lat) corners, and any further properties."""
+    features = [
+        {
+            "type": "Feature",
+            "properties": {"FULLNAME": name, **more},
+            "geometry": {"type": "LineString", "coordinates": line},
+        }
+        for name, line, more in streets
+    ]
+    path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    return path
+
+
+CHEST = table(
+    "call_types", code="CHEST", name="Chest pain", priority=1, needs=["ALS"], hospital_needs=["cardiac"]
+)
+URGENT = table("call_types", code="ILL1", name="Serious illness", priority=1)
+HOSPITALS = table("hospitals", id="near", name="Near General", lat=42.35, lon=-71.11) + table(
+    "hospitals", id="far", name="Far Heart Center", lat=42.35, lon=-71.05, capabilities=["cardiac"]
+)

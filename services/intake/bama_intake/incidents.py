@@ -1,28 +1,152 @@
+"""Correcting, closing and reopening an incident."""
+
 from collections.abc import Iterator
 from dataclasses import dataclass
+from dataclasses import replace as amend
 
-from bama_shared.errors import Conflict
-from bama_shared.events import Event
-from bama_shared.events.intake.incidents import IncidentClosed, IncidentMerged
+from msgspec.structs import asdict, replace
+
+from bama_intake.ancillary import requests_for
+from bama_intake.facts import update, with_hazards, with_place, with_type
+from bama_intake.places.placing import Placed
+from bama_shared.errors import Conflict, Invalid, NotFound, Refused
+from bama_shared.events import Event, Personal
+from bama_shared.events.intake.incidents import (
+    ChangeBroadcast,
+    EarlierCall,
+    IncidentClosed,
+    IncidentReopened,
+    RemarkAdded,
+)
 from bama_shared.runtime.rules import Turn
 from bama_shared.state import State
+from bama_shared.state.incidents import Incident
+from bama_shared.state.visibility import is_responding
+from bama_shared.vocabulary import Hazard
 
 
 @dataclass(frozen=True)
-class Merge:
+class Correct:
+    """A person's correction, which unlike a later call may lower the priority."""
+
     incident_id: str
-    into: str
+    type: str | None = None
+    priority: int | None = None
+    placed: Placed | None = None
+    apartment: str | None = None
+    hazards: tuple[Hazard, ...] = ()
+    access: str | None = None
+    remarks: str | None = None
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
-        merged, kept = state.open_incident(self.incident_id), state.open_incident(self.into)
-        if merged is kept:
-            raise Conflict("An incident cannot be merged into itself.")
-        return [IncidentMerged(merged.id, kept.id)]
+        incident, region = state.open_incident(self.incident_id), state.region
+        facts = with_hazards(incident.facts, self.hazards)
+        if self.type:
+            if region.find_call_type(self.type) is None:
+                raise Invalid(
+                    f"{self.type!r} is not one of the region's call types. GET /v1/region lists them."
+                )
+            facts = with_type(facts, region, self.type, may_lower=True)
+        if self.priority:
+            facts = replace(facts, priority=self.priority)
+        if self.placed:
+            facts = with_place(facts, region, self.placed)
+        elif self.apartment is not None:
+            facts = replace(facts, location=amend(facts.location, apartment=self.apartment or None))
+        personal = Personal(remarks=self.remarks, access=self.access)
+        events = update(region, incident, facts, new_access=bool(self.access), personal=personal)
+        return events or ([RemarkAdded(incident.id, personal=personal)] if self.remarks else [])
+
+
+@dataclass(frozen=True)
+class AddRemark:
+    incident_id: str
+    remarks: str
+
+    def decide(self, state: State, turn: Turn) -> list[Event]:
+        incident = state.find(self.incident_id) or state.open_incident(self.incident_id)
+        if not is_responding(turn.actor, incident):
+            raise NotFound(f"There is no incident {self.incident_id!r}.")
+        return [RemarkAdded(incident.merged_into or incident.id, personal=Personal(remarks=self.remarks))]
+
+
+@dataclass(frozen=True)
+class Broadcast:
+    incident_id: str
+
+    def decide(self, state: State, turn: Turn) -> list[Event]:
+        incident = state.open_incident(self.incident_id)
+        return [ChangeBroadcast(incident.id)] if incident.unbroadcast else []
+
+
+@dataclass(frozen=True)
+class Close:
+    """Units on their way are recalled and polls withdrawn. Those on scene clear by themselves."""
+
+    incident_id: str
+    disposition: str
+    remarks: str | None = None
+
+    def decide(self, state: State, turn: Turn) -> list[Event]:
+        incident = state.open_incident(self.incident_id)
+        if incident.is_mass_casualty:
+            raise Refused(
+                "MCI-4", "Only command on scene ends a mass-casualty incident. Have it stand down first."
+            )
+        return [IncidentClosed(incident.id, self.disposition, personal=Personal.of_remarks(self.remarks))]
+
+
+def reopening(
+    state: State, incident: Incident, remarks: str | None, split_from: str | None = None
+) -> list[Event]:
+    calls = tuple(
+        EarlierCall(each.id, each.position, each.received_at, each.type, each.location, each.external_id)
+        for each in incident.calls.values()
+    )
+    reopened = IncidentReopened(
+        incident.opened_at,
+        calls,
+        tuple(incident.personal_positions),
+        tuple(incident.absorbed),
+        split_from,
+        incident_id=incident.id,
+        personal=Personal.of_remarks(remarks),
+        **asdict(incident.facts),
+    )
+    still_asked = state.find(incident.id) if split_from else None
+    return [reopened, *requests_for(state.region, incident.id, incident.facts, still_asked)]
+
+
+@dataclass(frozen=True)
+class Reopen:
+    filed: Incident
+    remarks: str | None = None
+
+    def decide(self, state: State, turn: Turn) -> list[Event]:
+        incident = state.find(self.filed.id) or self.filed
+        if incident.status == "open":
+            raise Conflict(f"Incident {incident.id} is open.")
+        if incident.merged_into:
+            raise Conflict(
+                f"Incident {incident.id} was merged into {incident.merged_into}. Reopen that, or undo the merge."
+            )
+        return reopening(state, incident, self.remarks)
+
+
+def _is_served(incident: Incident, _: State) -> bool:
+    return incident.status == "open" and not (
+        incident.coverage.open or incident.response.active or incident.is_mass_casualty
+    )
 
 
 def close_served(state: State, turn: Turn) -> Iterator[Event]:
-    for incident in state.incidents.values():
-        if not incident.coverage.open and not any(
-            each.active for each in incident.response.assignments.values()
-        ):
-            yield IncidentClosed(incident.id, "served")
+    for incident in state.where(_is_served):
+        done = [
+            each
+            for each in incident.response.assignments.values()
+            if each.status == "completed" and each.covers
+        ]
+        outcomes = ["transported" for each in done if each.transported] + [
+            each.reason for each in done if each.reason
+        ]
+        yield IncidentClosed(incident.id, outcomes[0] if outcomes else "served")

@@ -1,8 +1,17 @@
+from bama_intake.concerns import call_taking_concerns
 from bama_intake.incidents import close_served
-from bama_intake.routes import calls, incidents
+from bama_intake.neighbors import answer_neighbors
+from bama_intake.places.lists import build_geocoder
+from bama_intake.places.placing import Placer
+from bama_intake.routes import ancillary, calls, incidents, locations, requests
 from bama_shared.runtime.rules import Rules
 from bama_shared.runtime.service import Resources, Service
 
 
 def service(resources: Resources) -> Service:
-    return Service(Rules("intake", reactions=[close_served]), routers=[calls.router, incidents.router])
+    return Service(
+        Rules("intake", reactions=[close_served], watches=[call_taking_concerns]),
+        routers=[calls.router, locations.router, incidents.router, ancillary.router, requests.router],
+        workers=[answer_neighbors],
+        parts=[Placer(build_geocoder(resources))],
+    )

@@ -1,43 +1,202 @@
 from collections.abc import Sequence
+from dataclasses import replace
 
 from fastapi import APIRouter, Response
+from pydantic import Field
 
-from bama_intake.calls import EnterCall
+from bama_intake.calls import EnterCall, RecordInstructions, held_call, incident_with_external_id
+from bama_intake.duplicates import find_duplicates
+from bama_intake.likeness import Sighting
+from bama_intake.merging import Unlink
+from bama_intake.places.placing import Placed
+from bama_intake.routes.bodies import Where
+from bama_intake.routes.locations import LocationView, location_view
+from bama_shared.errors import Invalid
 from bama_shared.events import Event, Personal
-from bama_shared.events.intake.incidents import CallReceived
+from bama_shared.events.intake.calls import CallReceived, Instructions, Likeness
 from bama_shared.location import Location
+from bama_shared.log import FileQuery
 from bama_shared.state import State
-from bama_shared.web.bodies import Body, Text, Time, View
-from bama_shared.web.desk import Dispatcher
+from bama_shared.state.incidents import Incident
+from bama_shared.state.visibility import is_staff
+from bama_shared.views.incidents import FlagView, IncidentView, incident_view
+from bama_shared.vocabulary import Hazard
+from bama_shared.web.bodies import Body, Line, Name, Text, Time, View
+from bama_shared.web.desk import Desk, Dispatcher
 
 router = APIRouter(prefix="/v1/calls", tags=["calls"])
 
 
-class NewCall(Body):
-    type: Text | None = None
-    address: Text | None = None
-    apartment: Text | None = None
-    lat: float | None = None
-    lon: float | None = None
-    caller_phone: Text | None = None
+class Report(Where):
+    """What any caller can tell us."""
+
+    type: Line | None = Field(default=None, description="A call type or a determinant", examples=["ILL2"])
+    caller_name: Line | None = None
+    caller_phone: Line | None = Field(default=None, examples=["617-555-0142"])
     remarks: Text | None = None
+    access: Text | None = Field(default=None, description="How to get in")
+    patient: Text | None = None
+    hazards: list[Hazard] = Field(default=[], max_length=20)
     received_at: Time | None = None
-    duplicate_of: Text | None = None
+    external_id: Name | None = Field(default=None, description="Delivered again, it updates its call")
+
+    def command(self, desk: Desk) -> EnterCall:
+        placed = self.placed(desk)
+        access = "; ".join(filter(None, (self.access, placed.access if placed else None))) or None
+        personal = Personal(self.caller_name, self.caller_phone, self.remarks, access, self.patient)
+        return EnterCall(
+            (self.type or "").strip() or None,
+            placed,
+            personal,
+            self.received_at,
+            hazards=tuple(self.hazards),
+            external_id=self.external_id,
+        )
 
 
-class Entered(View):
+class NewCall(Report):
+    model_config = {
+        "json_schema_extra": {
+            "examples": [{"type": "ILL2", "address": "40 Wallingford Rd", "lat": 42.3466, "lon": -71.1466}]
+        }
+    }
+
+    duplicate_of: Name | None = Field(default=None, description="The incident that this call is about")
+    separate: bool = Field(default=False, description="Another patient, even from the same number and place")
+    instructions: Instructions | None = Field(default=None, description="DUP-8")
+    no_one_arrived: bool = Field(default=False, description="DUP-7")
+    disposition: Name | None = Field(default=None, description="Entered after the fact: closed at once")
+
+
+class PossibleDuplicate(View):
+    incident_id: str
+    score: float
+    reasons: tuple[str, ...]
+    type: str
+    location: Location
+    access: list[str] = Field(default=[], description="To read back to the caller")
+
+
+class Checked(View):
+    location: Location
+    flags: list[FlagView]
+    candidates: list[LocationView] = Field(description="To choose from, where the address is not certain")
+    possible_duplicates: list[PossibleDuplicate]
+
+
+class Entered(Checked):
     call_id: str
     incident_id: str
+    linked_by: str | None = Field(description="person, same_caller, or null for a new incident")
 
 
-def _entered(_: State, events: Sequence[Event]) -> Entered:
-    return Entered.model_validate(next(each for each in events if isinstance(each, CallReceived)))
+class InstructionsGiven(Body):
+    instructions: Instructions
+
+
+def _possible(state: State, found: Sequence[Likeness]) -> list[PossibleDuplicate]:
+    return [
+        PossibleDuplicate(
+            incident_id=like.id,
+            score=each.score,
+            reasons=each.reasons,
+            type=like.type,
+            location=like.location,
+        )
+        for each in found
+        if (like := state.find(each.incident_id))
+    ]
+
+
+def _add_access_notes(state: State, checked: Checked) -> bool:
+    """Apart from the rest, since an answer is stored and these belong to other incidents."""
+    for each in checked.possible_duplicates:
+        positions = like.personal_positions if (like := state.find(each.incident_id)) else []
+        each.access = [
+            note for at in positions if at in state.personal and (note := state.personal[at].access)
+        ]
+    return any(each.access for each in checked.possible_duplicates)
+
+
+def _candidates(placed: Placed | None) -> list[LocationView]:
+    return [location_view(each) for each in placed.candidates] if placed else []
+
+
+async def enter(desk: Desk, command: EnterCall) -> Response:
+    if command.external_id and not incident_with_external_id(desk.state, command.external_id):
+        filed = await desk.node.log.files(
+            FileQuery(external_id=command.external_id, status="closed", limit=1)
+        )
+        command = replace(command, filed=filed[0] if filed else None)
+
+    def entered(state: State, events: Sequence[Event]) -> Entered:
+        incident: Incident | None
+        if received := next((each for each in events if isinstance(each, CallReceived)), None):
+            incident = state.held(received.incident_id)
+            call = incident.calls[received.call_id]
+        else:
+            incident = incident_with_external_id(state, command.external_id or "") or command.filed
+            assert incident is not None
+            call = next(each for each in incident.calls.values() if each.external_id == command.external_id)
+        return Entered(
+            call_id=call.id,
+            incident_id=incident.id,
+            linked_by=call.linked_by,
+            location=incident.location,
+            flags=[FlagView.model_validate(each) for each in incident.facts.flags],
+            candidates=_candidates(command.placed),
+            possible_duplicates=_possible(state, call.possible_duplicates if is_staff(desk.actor) else ()),
+        )
+
+    body = await desk.commit(command, entered)
+    if b'"possible_duplicates":[]' not in body:
+        answer = Entered.model_validate_json(body)
+        body = answer.model_dump_json().encode() if _add_access_notes(desk.state, answer) else body
+    return Response(body, 201, media_type="application/json")
 
 
 @router.post("", status_code=201, response_model=Entered)
 async def enter_call(desk: Dispatcher, call: NewCall) -> Response:
-    location = Location(call.address, call.lat, call.lon, call.apartment)
-    personal = Personal(caller_phone=call.caller_phone, remarks=call.remarks)
-    return await desk.submit(
-        EnterCall(call.type, location, personal, call.received_at, call.duplicate_of), _entered
+    """Enter a call. One that cannot be placed, or of an unknown type, is kept and flagged."""
+    command = replace(
+        call.command(desk),
+        duplicate_of=call.duplicate_of,
+        separate=call.separate,
+        instructions=call.instructions,
+        no_one_arrived=call.no_one_arrived,
+        disposition=call.disposition,
     )
+    return await enter(desk, command)
+
+
+@router.post("/check")
+async def check_call(desk: Dispatcher, call: NewCall) -> Checked:
+    """Place a call and look for duplicates, without entering it."""
+    if (placed := call.placed(desk)) is None:
+        raise Invalid("Give an `address`, or `lat` and `lon`.")
+    await desk.node.replica.catch_up()
+    state, at = desk.state, call.received_at or desk.node.now()
+    found = find_duplicates(
+        state, Sighting.of(at, placed.location, call.type, call.caller_phone, state.region)
+    )
+    checked = Checked(
+        location=placed.location,
+        flags=[FlagView.model_validate(each) for each in placed.flags],
+        candidates=_candidates(placed),
+        possible_duplicates=_possible(state, found.possible),
+    )
+    _add_access_notes(state, checked)
+    return checked
+
+
+@router.post("/{call_id}/unlink", response_model=IncidentView)
+async def unlink_call(desk: Dispatcher, call_id: str) -> Response:
+    """Undo a link: the call gets an incident and a response of its own, which is the answer."""
+    return await desk.act(Unlink(call_id), lambda state: incident_view(held_call(state, call_id)))
+
+
+@router.post("/{call_id}/instructions", response_model=IncidentView)
+async def record_instructions(desk: Dispatcher, call_id: str, given: InstructionsGiven) -> Response:
+    """DUP-8: whether this caller was offered pre-arrival instructions, and took them."""
+    command = RecordInstructions(call_id, given.instructions)
+    return await desk.act(command, lambda state: incident_view(held_call(state, call_id)))

@@ -1,26 +1,116 @@
-from fastapi import APIRouter, Response
+from datetime import datetime
+from math import cos, radians
+from typing import Annotated
 
-from bama_intake.incidents import Merge
+from fastapi import APIRouter, Query, Response
+from msgspec.structs import asdict
+from pydantic import Field
+
+from bama_intake.incidents import AddRemark, Broadcast, Close, Correct, Reopen
+from bama_intake.merging import Merge, Unmerge
+from bama_intake.routes.bodies import Remarks, Where
+from bama_shared.errors import Invalid
+from bama_shared.events.intake.calls import Instructions
+from bama_shared.location import Location
 from bama_shared.log import FileQuery
+from bama_shared.runtime.rules import Command
 from bama_shared.state.incidents import IncidentStatus
-from bama_shared.state.visibility import is_staff, may_see
+from bama_shared.state.visibility import is_responding, is_staff, may_see
 from bama_shared.views.incidents import IncidentView, incident_view
-from bama_shared.web.bodies import Body, Name
-from bama_shared.web.desk import Anyone, Dispatcher
+from bama_shared.vocabulary import Hazard, Latitude, Longitude
+from bama_shared.web.bodies import Body, Line, Name, Text, Time, View
+from bama_shared.web.desk import Anyone, Desk, Dispatcher, Responder
 from bama_shared.web.paging import Page, Paging
 
 router = APIRouter(prefix="/v1/incidents", tags=["incidents"])
 
 
-class MergeInto(Body):
-    into: Name
+class MergeInto(Remarks):
+    into: Name = Field(examples=["1001"])
+
+
+class Correction(Where, Remarks):
+    type: Line | None = None
+    priority: int | None = Field(default=None, ge=1, le=9)
+    hazards: list[Hazard] = Field(default=[], max_length=20, description="Added; a hazard is never removed")
+    access: Text | None = None
+
+
+class Closing(Remarks):
+    disposition: Name = Field(examples=["cancelled"])
+
+
+class Remark(Body):
+    remarks: Text = Field(min_length=1)
+
+
+class CallView(View):
+    id: str
+    received_at: datetime
+    type: str | None
+    location: Location
+    external_id: str | None
+    linked_by: str | None
+    instructions: Instructions | None
+    position: int
+
+
+class Note(View):
+    position: int = Field(description="Of the event that brought it; a call has the same")
+    caller_name: str | None
+    caller_phone: str | None
+    remarks: str | None
+    access: str | None
+    patient: str | None
+    contact: str | None
+
+
+class IncidentInFull(IncidentView):
+    calls: list[CallView] = []
+    notes: list[Note] = Field(default=[], description="Personal details, for staff and those responding")
+
+
+async def changed(desk: Desk, incident_id: str, command: Command) -> Response:
+    return await desk.act(command, lambda state: incident_view(state.held(incident_id)))
+
+
+def _box(lat: float | None, lon: float | None, radius_m: float) -> tuple[float, float, float, float] | None:
+    if lat is None and lon is None:
+        return None
+    if lat is None or lon is None:
+        raise Invalid("Give both `lat` and `lon`.")
+    up = radius_m / 111_195
+    across = up / max(0.01, cos(radians(lat)))
+    return lat - up, lon - across, lat + up, lon + across
 
 
 @router.get("")
 async def list_incidents(
-    desk: Anyone, paging: Paging, status: IncidentStatus | None = None
+    desk: Anyone,
+    paging: Paging,
+    status: IncidentStatus | None = None,
+    type: Line | None = None,
+    priority: Annotated[int | None, Query(ge=1, le=9)] = None,
+    since: Annotated[Time | None, Query(description="Opened at or after")] = None,
+    until: Annotated[Time | None, Query(description="Opened before")] = None,
+    address: Annotated[Line | None, Query(description="A part of it, in any case")] = None,
+    lat: Latitude | None = None,
+    lon: Longitude | None = None,
+    radius_m: Annotated[float, Query(gt=0, le=1e6, description="Each way from `lat` and `lon`")] = 500,
 ) -> Page[IncidentView]:
-    query = FileQuery(after=paging.after_number, limit=paging.limit + 1, status=status)
+    """By number. Staff search the whole log; partners and crews, their own of the last hour."""
+    kind = desk.state.region.find_call_type(type) if type else None
+    query = FileQuery(
+        paging.after_number,
+        paging.limit + 1,
+        status,
+        kind.code if kind else type,
+        priority,
+        since,
+        until,
+        address,
+        box=_box(lat, lon, radius_m),
+    )
     filed = await desk.node.log.files(query) if is_staff(desk.actor) and status != "open" else []
     known = {each.id: each for each in (*filed, *desk.state.all_held())}
     found = (each for each in known.values() if query.matches(each) and may_see(desk.actor, each))
@@ -28,12 +118,68 @@ async def list_incidents(
 
 
 @router.get("/{incident_id}")
-async def get_incident(desk: Anyone, incident_id: str) -> IncidentView:
-    return incident_view(await desk.incident(incident_id))
+async def get_incident(desk: Anyone, incident_id: str) -> IncidentInFull:
+    incident = await desk.incident(incident_id)
+    view = IncidentInFull(**dict(incident_view(incident)))
+    if is_responding(desk.actor, incident):
+        view.calls = [CallView.model_validate(each) for each in incident.calls.values()]
+        details = await desk.node.log.personal(list(incident.personal_positions))
+        view.notes = [Note(position=position, **asdict(details[position])) for position in sorted(details)]
+    return view
+
+
+@router.patch("/{incident_id}", response_model=IncidentView)
+async def correct_incident(desk: Dispatcher, incident_id: str, new: Correction) -> Response:
+    """Change what is given. The response and the ancillary agencies are worked out again."""
+    command = Correct(
+        incident_id,
+        new.type,
+        new.priority,
+        new.placed(desk),
+        new.apartment,
+        tuple(new.hazards),
+        new.access,
+        new.remarks,
+    )
+    return await changed(desk, incident_id, command)
+
+
+@router.post("/{incident_id}/remarks", response_model=IncidentView)
+async def add_remark(desk: Responder, incident_id: str, remark: Remark) -> Response:
+    return await changed(desk, incident_id, AddRemark(incident_id, remark.remarks))
+
+
+@router.post("/{incident_id}/broadcast", response_model=IncidentView)
+async def note_broadcast(desk: Dispatcher, incident_id: str) -> Response:
+    """DUP-6: the crews on their way have been told of the changes."""
+    return await changed(desk, incident_id, Broadcast(incident_id))
 
 
 @router.post("/{incident_id}/merge", response_model=IncidentView)
 async def merge_incident(desk: Dispatcher, incident_id: str, merge: MergeInto) -> Response:
-    return await desk.submit(
-        Merge(incident_id, merge.into), lambda state, _: incident_view(state.held(merge.into))
+    """The best placed units stay and the rest are freed. The answer is the incident that remains."""
+    return await changed(desk, merge.into, Merge(incident_id, merge.into, merge.remarks))
+
+
+@router.post("/{incident_id}/unmerge", response_model=IncidentView)
+async def undo_merge(desk: Dispatcher, incident_id: str, note: Remarks | None = None) -> Response:
+    """Give a merged incident its calls, its place in the queue and a response of its own again."""
+    await desk.node.replica.catch_up()
+    return await changed(
+        desk, incident_id, Unmerge(await desk.incident(incident_id), note.remarks if note else None)
+    )
+
+
+@router.post("/{incident_id}/close", response_model=IncidentView)
+async def close_incident(desk: Dispatcher, incident_id: str, closing: Closing) -> Response:
+    """An incident closes by itself when its last unit clears. This is for one that needs no more."""
+    return await changed(desk, incident_id, Close(incident_id, closing.disposition, closing.remarks))
+
+
+@router.post("/{incident_id}/reopen", response_model=IncidentView)
+async def reopen_incident(desk: Dispatcher, incident_id: str, note: Remarks | None = None) -> Response:
+    """Start a new response to a closed incident, of any age."""
+    await desk.node.replica.catch_up()
+    return await changed(
+        desk, incident_id, Reopen(await desk.incident(incident_id), note.remarks if note else None)
     )

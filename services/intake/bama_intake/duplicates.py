@@ -1,0 +1,101 @@
+"""DUP-2 and DUP-3: the open incidents that a call may be about."""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+from math import cos, floor, radians
+
+from bama_intake.likeness import SEEN_FROM_M, Sighting, compare, is_same_caller_and_place
+from bama_shared.events.intake.calls import Likeness
+from bama_shared.geo import Point
+from bama_shared.state import State
+from bama_shared.state.incidents import Incident
+
+CELLS_PER_DEGREE = 200
+METRES_PER_DEGREE = 111_195
+MOST_SHOWN = 5
+# Bounds on the work for one call, which matter only when very many come from one spot.
+LATEST_CALLS, LATEST_PER_KEY = 6, 12
+
+
+@dataclass(frozen=True, slots=True)
+class Duplicates:
+    possible: tuple[Likeness, ...]
+    same_caller: str | None
+
+
+def find_duplicates(state: State, new: Sighting) -> Duplicates:
+    settings = state.region.intake
+    keys = _keys(new, 1.6 * new.reach_m)
+    near = {
+        each.id: each
+        for key in keys
+        for each in islice(reversed(state.with_key(_keys_of, key).values()), LATEST_PER_KEY)
+    }
+    found, same_caller = [], []
+    for incident in near.values():
+        recent = [
+            each
+            for each in _sightings(incident, state)
+            if abs((new.at - each.at).total_seconds()) <= settings.duplicate_window_s
+        ]
+        score, reasons = max((compare(new, each) for each in recent), default=(0.0, []))
+        if score >= settings.duplicate_score:
+            found.append(Likeness(incident.id, round(score, 2), tuple(reasons)))
+        if any(is_same_caller_and_place(new, each) for each in recent) and not _patient_has_left(incident):
+            same_caller.append(incident.id)
+    found.sort(key=lambda each: (-each.score, int(each.incident_id)))
+    # Two incidents from one caller and place were told apart by a person, so a person must choose.
+    return Duplicates(tuple(found[:MOST_SHOWN]), same_caller[0] if len(same_caller) == 1 else None)
+
+
+def _patient_has_left(incident: Incident) -> bool:
+    return any(
+        each.transported or each.status == "completed"
+        for each in incident.response.assignments.values()
+        if each.covers
+    )
+
+
+def _sightings(incident: Incident, state: State) -> list[Sighting]:
+    """Its calls, and the incident itself if it has been corrected since."""
+    cached: list[Sighting] | None = incident.__dict__.get("sightings")
+    if cached is None:
+        calls = list(incident.calls.values())
+        cached = incident.__dict__["sightings"] = []
+        for call in calls[:1] + calls[1:][-LATEST_CALLS:]:
+            phones = (
+                state.personal[at].caller_phone
+                for at in (*call.updates[::-1], call.position)
+                if at in state.personal
+            )
+            phone, location = (
+                next(filter(None, phones), None),
+                incident.location if call is calls[0] else call.location,
+            )
+            cached.append(Sighting.of(call.received_at, location, incident.type, phone, state.region))
+    return cached
+
+
+def _keys_of(incident: Incident, state: State) -> set[Hashable]:
+    sightings = _sightings(incident, state) if incident.status == "open" else ()
+    return {
+        key for each in sightings for key in _keys(each, 1.6 * SEEN_FROM_M * (each.reach_m == SEEN_FROM_M))
+    }
+
+
+def _keys(sighting: Sighting, reach_m: float) -> Iterator[Hashable]:
+    yield from filter(None, (sighting.phone, sighting.spot))
+    if sighting.point:
+        yield from _cells(sighting.point, reach_m + sighting.uncertainty_m)
+
+
+def _cells(point: Point, radius_m: float) -> Iterator[tuple[int, int]]:
+    def span(degrees: float, reach: float) -> range:
+        return range(
+            floor((degrees - reach) * CELLS_PER_DEGREE), floor((degrees + reach) * CELLS_PER_DEGREE) + 1
+        )
+
+    up = radius_m / METRES_PER_DEGREE
+    across = up / max(0.2, cos(radians(point.lat)))
+    return ((row, column) for row in span(point.lat, up) for column in span(point.lon, across))

@@ -1,0 +1,108 @@
+"""Making two incidents one, and undoing a merge or a link."""
+
+from dataclasses import dataclass
+
+from msgspec.structs import asdict, replace
+
+from bama_intake.ancillary import requests_for
+from bama_intake.calls import held_call
+from bama_intake.facts import enough_for, first_facts, update, with_hazards, with_place
+from bama_intake.incidents import reopening
+from bama_intake.places.placing import Placed
+from bama_shared.errors import Conflict, Refused
+from bama_shared.events import Event, Personal
+from bama_shared.events.intake.ancillary import AgencyRequested
+from bama_shared.events.intake.calls import CallUnlinked
+from bama_shared.events.intake.incidents import Flag, IncidentMerged, IncidentOpened
+from bama_shared.runtime.rules import Turn
+from bama_shared.state import State
+from bama_shared.state.incidents import Facts, Incident
+
+
+@dataclass(frozen=True)
+class Merge:
+    incident_id: str
+    into: str
+    remarks: str | None = None
+
+    def decide(self, state: State, turn: Turn) -> list[Event]:
+        merged, kept = state.open_incident(self.incident_id), state.open_incident(self.into)
+        if merged is kept:
+            raise Conflict("An incident cannot be merged into itself.")
+        if merged.aid.mci:
+            raise Refused(
+                "MCI-1", f"Incident {merged.id} has a command post. Merge {kept.id} into it instead."
+            )
+        theirs = merged.facts
+        facts = with_hazards(
+            replace(kept.facts, needs=enough_for(kept.facts.needs, theirs.needs)), theirs.hazards
+        )
+        if theirs.priority < facts.priority:
+            facts = replace(facts, call_type=theirs.call_type, priority=theirs.priority)
+        if theirs.location.point and not facts.location.point:
+            facts = with_place(facts, state.region, Placed(theirs.location))
+        events = update(state.region, kept, facts, source_id=merged.id)
+        asked = {each.agency for each in events if isinstance(each, AgencyRequested)}
+        for each in merged.ancillary.values():  # what only the other had called for is still called for
+            ours = kept.ancillary.get(each.agency)
+            if (
+                each.status == "requested"
+                and ours
+                and ours.status == "cancelled"
+                and each.agency not in asked
+            ):
+                events.append(AgencyRequested(kept.id, each.agency, each.for_hazard, each.by_hand))
+        return [IncidentMerged(merged.id, kept.id, personal=Personal.of_remarks(self.remarks)), *events]
+
+
+def _undone(state: State, incident: Incident | None, source_id: str) -> list[Event]:
+    """Take back what a call or a merge changed, but not what was corrected since, and never a hazard."""
+    if incident is None or incident.status != "open" or source_id not in incident.undo:
+        return []
+    (before, after), now = incident.undo[source_id], incident.facts
+    facts: Facts = now
+    if (now.call_type, now.priority, now.needs) == (after.call_type, after.priority, after.needs):
+        facts = replace(facts, call_type=before.call_type, priority=before.priority, needs=before.needs)
+    if now.location == after.location:
+        facts = replace(
+            facts, location=before.location, flags=before.flags, primary_agency_ids=before.primary_agency_ids
+        )
+    return update(state.region, incident, facts)
+
+
+@dataclass(frozen=True)
+class Unmerge:
+    filed: Incident
+    remarks: str | None = None
+
+    def decide(self, state: State, turn: Turn) -> list[Event]:
+        incident = state.find(self.filed.id) or self.filed
+        if not incident.merged_into:
+            raise Conflict(f"Incident {incident.id} is {incident.status}, not merged.")
+        kept = state.find(incident.merged_into)
+        while kept and kept.merged_into and (onward := state.find(kept.merged_into)):
+            kept = onward
+        split_from = kept.id if kept else incident.merged_into
+        return [*reopening(state, incident, self.remarks, split_from), *_undone(state, kept, incident.id)]
+
+
+@dataclass(frozen=True)
+class Unlink:
+    call_id: str
+
+    def decide(self, state: State, turn: Turn) -> list[Event]:
+        incident = held_call(state, self.call_id)
+        call = incident.calls[self.call_id]
+        if call.linked_by is None:
+            raise Conflict(
+                f"{call.id} opened an incident, and was not linked. If that was merged, undo the merge."
+            )
+        flags = () if call.location.point else (Flag("unplaced", "The address could not be placed."),)
+        number, placed = str(state.next_incident_number), Placed(call.location, flags)
+        facts = first_facts(state.region, call.type or incident.type, placed, incident.facts.hazards)
+        return [
+            IncidentOpened(incident_id=number, happened_at=call.received_at, **asdict(facts)),
+            CallUnlinked(call.id, incident.id, number),
+            *requests_for(state.region, number, facts),
+            *_undone(state, incident, call.id),
+        ]

@@ -1,10 +1,36 @@
-from bama_dispatch.first_matcher import assign_nearest, recall_surplus
-from bama_dispatch.routes import assignments, prompts, units
-from bama_dispatch.status import overdue_en_route
+from bama_dispatch.assigning import recall_surplus
+from bama_dispatch.concerns import dispatch_concerns
+from bama_dispatch.matching.matcher import Matcher
+from bama_dispatch.moveup import MoveUp
+from bama_dispatch.muster import SendMustered
+from bama_dispatch.positions import Tracker
+from bama_dispatch.routes import assignments, hospitals, positions, prompts, units
+from bama_dispatch.shifts import change_shifts
+from bama_dispatch.travel.etas import Travel
+from bama_dispatch.travel.revising import Reviser
 from bama_shared.runtime.rules import Rules
 from bama_shared.runtime.service import Resources, Service
 
 
 def service(resources: Resources) -> Service:
-    rules = Rules("dispatch", reactions=[recall_surplus, assign_nearest], watches=[overdue_en_route])
-    return Service(rules, routers=[units.router, assignments.router, prompts.router])
+    travel, tracker = Travel.of(resources), Tracker()
+    move_up = MoveUp(tracker)
+    return Service(
+        Rules(
+            "dispatch",
+            reactions=[recall_surplus, change_shifts, SendMustered(travel, tracker)],
+            planners=[Reviser(travel, tracker), Matcher(travel, tracker), move_up],
+            watches=[dispatch_concerns],
+        ),
+        routers=[
+            positions.router,
+            units.router,
+            units.move_ups,
+            assignments.router,
+            assignments.recommendations,
+            hospitals.router,
+            prompts.router,
+        ],
+        workers=[tracker.share],
+        parts=[travel, tracker, move_up],
+    )

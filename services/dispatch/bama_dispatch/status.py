@@ -1,16 +1,18 @@
 """A unit's status, as a state machine."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
-from bama_shared.errors import Conflict
-from bama_shared.events import Event
-from bama_shared.events.dispatch.assignments import ReportedStatus, UnitStatusChanged
-from bama_shared.runtime.rules import Concern, Turn
+from bama_dispatch.assigning import assignment_of, trip_home
+from bama_shared.errors import Conflict, Refused
+from bama_shared.events import Event, Personal
+from bama_shared.events.dispatch.assignments import DelayAdvised
+from bama_shared.events.dispatch.units import ReportedStatus, StatusReason, Trip, UnitStatusChanged
+from bama_shared.geo import Point
+from bama_shared.runtime.rules import Turn
 from bama_shared.state import State
-from bama_shared.state.units import UnitStatus
+from bama_shared.state.assignments import Assignment
+from bama_shared.state.units import Unit, UnitStatus
 from bama_shared.state.visibility import require_own_unit
-from bama_shared.times import after
 
 NEXT: dict[UnitStatus, tuple[ReportedStatus, ...]] = {
     "available": ("out_of_service",),
@@ -27,23 +29,108 @@ NEXT: dict[UnitStatus, tuple[ReportedStatus, ...]] = {
 class ReportStatus:
     unit_id: str
     status: ReportedStatus
+    hospital_id: str | None = None
+    reason: StatusReason | None = None
+    remarks: str | None = None
+    incident_id: str | None = None  # the one that the crew believes it is on
+    fix: Point | None = None
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
         unit = state.unit(self.unit_id)
         require_own_unit(turn.actor, unit)
-        if self.status == unit.status:
+        assignment = assignment_of(state, unit)
+        hospital_id = state.hospital(self.hospital_id).id if self.hospital_id else None
+        if self.status == unit.status and not (
+            assignment and hospital_id not in (None, assignment.hospital_id)
+        ):
             return []
-        if self.status not in NEXT[unit.status]:
+        self._check(state, unit, assignment)
+        reason = self.reason
+        if self.status == "out_of_service" and assignment and reason in (None, "other", "off_shift"):
+            reason = reason if unit.status == "at_hospital" else "breakdown"  # unless told how the call ended
+        trip = self._trip(state, unit, assignment, self.fix or unit.position(turn.now))
+        return [
+            UnitStatusChanged(
+                unit.id,
+                unit.agency_id,
+                self.status,
+                trip,
+                unit.incident_id,
+                unit.assignment_id,
+                hospital_id,
+                reason,
+                personal=Personal.of_remarks(self.remarks if assignment else None),
+            )
+        ]
+
+    def _check(self, state: State, unit: Unit, assignment: Assignment | None) -> None:
+        incident = state.held(assignment.incident_id) if assignment else None
+        if self.incident_id and (
+            incident is None or self.incident_id not in (incident.id, *incident.absorbed)
+        ):
+            raise Conflict(f"{unit.id} is no longer on incident {self.incident_id}; it is {unit.status}.")
+        if self.status != unit.status and self.status not in NEXT[unit.status]:
             raise Conflict(
                 f"{unit.id} is {unit.status}, so it can report only {', '.join(NEXT[unit.status])}."
             )
-        return [UnitStatusChanged(unit.id, unit.agency_id, self.status, unit.incident_id, unit.assignment_id)]
-
-
-def overdue_en_route(state: State, turn: Turn) -> Iterator[Concern]:
-    for unit in state.units.values():
-        if unit.status == "dispatched" and turn.reached(
-            after(unit.status_at, state.region.rules.en_route_prompt_s)
+        if unit.retired and not assignment:
+            raise Conflict(f"{unit.id} is no longer in the region file.")
+        if self.status == "transporting" and unit.kind == "fly_car":
+            raise Refused("BRM-2", f"{unit.id} is a fly car, which cannot transport.")
+        if (
+            incident
+            and assignment
+            and incident.is_mass_casualty
+            and assignment.on_its_way
+            and self.status == "available"
         ):
-            message = f"{unit.id} has not gone en route. Check on the crew."
-            yield Concern("ACK-6", unit.assignment_id or "", message, unit.incident_id, unit.id)
+            raise Refused(
+                "MCI-4",
+                f"Only command on scene releases {unit.id}. If it cannot go, report it out of service.",
+            )
+
+    def _trip(self, state: State, unit: Unit, assignment: Assignment | None, here: Point) -> Trip:
+        if assignment is None or self.status in ("available", "out_of_service"):
+            return trip_home(state, unit, here)
+        scene = state.held(assignment.incident_id).location.point
+        hospital = state.region.hospital_by_id.get(self.hospital_id or assignment.hospital_id or "")
+        if self.status == "en_route":
+            return Trip.between(here, scene, assignment.eta_s or 0)
+        if self.status == "transporting" and hospital:
+            return Trip.between(here, hospital.point, state.region.travel.line_s(here, hospital.point))
+        return Trip.between((scene if self.status == "on_scene" else hospital and hospital.point) or here)
+
+
+def on_its_way(state: State, turn: Turn, unit_id: str) -> tuple[Unit, Assignment]:
+    unit = state.unit(unit_id)
+    require_own_unit(turn.actor, unit)
+    assignment = assignment_of(state, unit)
+    if assignment is None or not assignment.on_its_way:
+        raise Conflict(f"{unit.id} is {unit.status}, not on its way to an incident.")
+    return unit, assignment
+
+
+@dataclass(frozen=True)
+class AdviseDelay:
+    """ACK-4 and ACK-6"""
+
+    unit_id: str
+    eta_s: float | None = None
+    extended: bool = False
+    remarks: str | None = None
+
+    def decide(self, state: State, turn: Turn) -> list[Event]:
+        unit, assignment = on_its_way(state, turn, self.unit_id)
+        extended = self.extended or (self.eta_s or 0) >= state.region.rules.extended_eta_s
+        personal = Personal.of_remarks(self.remarks)
+        return [
+            DelayAdvised(
+                assignment.id,
+                assignment.incident_id,
+                unit.id,
+                unit.agency_id,
+                self.eta_s,
+                extended,
+                personal=personal,
+            )
+        ]

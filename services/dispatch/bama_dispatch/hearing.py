@@ -1,0 +1,194 @@
+"""What a crew said on the radio, checked against what it was told. Forgiving of form, strict on substance."""
+
+import re
+from dataclasses import dataclass
+
+from rapidfuzz.distance import OSA
+
+from bama_shared.addresses.names import name_parts, readings
+from bama_shared.addresses.parsing import Address, parse_address
+from bama_shared.addresses.words import BOUNDS, DIRECTIONS, ORDINALS, STREET_TYPES, fold, spelled_out
+from bama_shared.location import Location
+
+_SMALL = (
+    "zero one two three four five six seven eight nine ten eleven "
+    "twelve thirteen fourteen fifteen sixteen seventeen eighteen nineteen"
+)
+_TENS = "twenty thirty forty fifty sixty seventy eighty ninety"
+NUMBERS = {word: value for value, word in enumerate(_SMALL.split())} | {"oh": 0, "niner": 9}
+NUMBERS |= {word: 10 * value for value, word in enumerate(_TENS.split(), 2)}
+_SCALES = {"hundred": 100, "thousand": 1000}
+_TOKEN = re.compile(r"\d+(?:st|nd|rd|th)\b|\d+|[^\W\d_]+|[,;.](?!\w)|,")
+_ETA = re.compile(r"\beta (?:is |of |about )*(\d{1,4})(?: (s)ec\w*| min\w*)?")
+_ROLLING = re.compile(
+    r"(?<!not )(?<!be )\b(?:en ?route|in route)(?: (?:,|extended|over|now|eta|is|\d+|min\w*))*$"
+)
+_BETWEEN_NUMBER_AND_STREET = ("block", "of", "rear", ",", "number")
+_UNIT_WORDS = ("ambulance", "medic", "paramedic", "unit", "car", "rescue", "squad")
+_LETTERS = (
+    "alpha adam bravo boy charlie delta david echo foxtrot golf hotel india juliet kilo lima mike "
+    "mary november oscar papa paul quebec romeo sierra tango uniform victor whiskey yankee zulu"
+)
+TYPO_FROM_LETTERS = 8
+LONGEST_NAME = 6
+
+
+@dataclass(frozen=True, slots=True)
+class Heard:
+    problems: tuple[str, ...]
+    en_route: bool
+    extended: bool
+    eta_s: float | None
+
+
+def hear(text: str, unit_names: list[str], location: Location) -> Heard:
+    said = _tokens(re.sub(r"\b(north|south|east|west|in|out)[\s-]+bound\b", r"\1bound", fold(text)))
+    line = " ".join(said).strip(" ,")
+    eta = _ETA.search(line)
+    written = [each for each in (location.matched, location.address) if each] or [""]
+    checks = [_check(_ETA.sub(",", line).split(), unit_names, parse_address(each), each) for each in written]
+    problems = min(checks, key=len)
+    if location.direction and (fault := _direction_fault(said, location.direction)):
+        problems.append(fault)
+    eta_s = float(eta[1]) * (1 if eta[2] else 60) if eta else None
+    return Heard(
+        tuple(problems), bool(_ROLLING.search(line)), bool(re.search(r"(?<!not )\bextended", line)), eta_s
+    )
+
+
+def _tokens(text: str) -> list[str]:
+    """Words, commas and runs of digits: "one twenty-three" is 1, 23."""
+    words = ["," if each in ",;." else each for each in _TOKEN.findall(text)]
+    out: list[str] = []
+    room = 0  # a smaller number than this adds to the last: twenty-three, one hundred and five
+    for word, following in zip(words, [*words[1:], ""], strict=True):
+        if word in NUMBERS and not (NUMBERS[word] >= 20 and following in ORDINALS[:9]):
+            value = NUMBERS[word]
+            out.append(str(int(out.pop()) + value) if 0 < value < room else str(value))
+            room = 10 if value >= 20 else 0
+        elif word in _SCALES and out and out[-1].isdecimal() and len(out[-1]) < 5:
+            last = int(out.pop())
+            out.append(str(last - last % 1000 + last % 1000 * _SCALES[word]))
+            room = _SCALES[word]
+        elif not (word == "and" and room >= 100):
+            out.append(word)
+            room = 0
+    return out
+
+
+def _check(said: list[str], unit_names: list[str], address: Address, written: str) -> list[str]:
+    rest = next(
+        (each for name in unit_names if (each := _without_unit(said, name, address)) is not None), None
+    )
+    problems = [] if rest is not None else [f"The unit id, {unit_names[0]}, was missing or wrong."]
+    said = said if rest is None else rest
+    streets = [
+        each.words
+        for index, each in enumerate(address.phrases)
+        if index == 0 or (each.crosses and address.number is None)
+    ]
+    for index, words in enumerate(streets[:2]):
+        mentions = _mentions(said, words)
+        if not mentions:
+            problems.append(
+                f"The {'street' if address.number or len(streets) > 1 else 'place'} "
+                f"was missing or wrong: it is {written}."
+            )
+        # Said twice, as in "40, that's four-zero", it must be right both times.
+        problems += [f"{fault}: it is {written}." for _, fault in mentions if fault][:1]
+        if address.number is not None and index == 0 and mentions:
+            numbers = [number for start, _ in mentions if (number := _number_before(said, start))]
+            wrong = [each for each in numbers if each not in _right_numbers(address)]
+            if wrong or not numbers:
+                problems.append(f"The number was {wrong[0] if wrong else 'missing'}: it is {written}.")
+    return problems
+
+
+def _right_numbers(address: Address) -> set[str]:
+    first, last = str(address.number), str(address.last_number or "")
+    return {first, first + last, last or first, re.sub(r"\D", "", address.written_number)}
+
+
+def _without_unit(said: list[str], name: str, address: Address) -> list[str] | None:
+    key = "".join(_tokens(fold(name)))
+    digits = key.lstrip("abcdefghijklmnopqrstuvwxyz")
+    for start, word in enumerate(said):
+        if word.isdecimal() and start and said[start - 1].isdecimal():
+            continue
+        spoken = word in _LETTERS.split() or word in _UNIT_WORDS
+        starts = {
+            word,
+            word[0] if spoken else word,
+            key.removesuffix(digits) if word in ("ambulance", "unit") else word,
+        }
+        for end in range(start + 1, min(len(said), start + LONGEST_NAME) + 1):
+            if any(each + "".join(said[start + 1 : end]) == key for each in starts):
+                more = "".join(each for each in _run(said[end:]))
+                if not more or not digits or address.number is None or more in _right_numbers(address):
+                    return [*said[:start], ",", *said[end:]]
+    return None
+
+
+def _run(words: list[str]) -> list[str]:
+    return words[: next((index for index, each in enumerate(words) if not each.isdecimal()), len(words))]
+
+
+def _mentions(said: list[str], street: tuple[str, ...]) -> list[tuple[int, str | None]]:
+    """Where the street's name was said, and what was wrong with its type or direction there."""
+    before, core, kind, after = name_parts(street)
+    route, key, found, start = readings(street)[0].key, "".join(core), [], 0
+    while start < len(said):
+        spans = (tuple(said[start:end]) for end in range(start + 1, min(len(said), start + LONGEST_NAME) + 1))
+        span = next((each for each in spans if _is_name(each, key, route)), None)
+        if span is None:
+            start += 1
+            continue
+        following = [*(each for each in said[start + len(span) :] if each != "," or not kind), "", ""][:2]
+        said_before = DIRECTIONS.get(said[start - 1], "") if start else ""
+        said_kind = STREET_TYPES.get(following[0], "")
+        said_after = DIRECTIONS.get(following[bool(said_kind)], "") if after else ""
+        fault = None
+        if kind and said_kind not in ("", kind):
+            fault = f"It was read back as {said_kind}, not {kind}"
+        elif (said_before or said_after) != (before or after) and not route.startswith("route"):
+            fault = f"The street's direction was {said_before or said_after or 'missing'}"
+        # "Boston, A1 has 5 Boston St": the first is only the call to control.
+        if said_kind or not kind or said_before or _number_before(said, start) or start:
+            found.append((start - bool(said_before), fault))
+        start += len(span)
+    return found
+
+
+def _is_name(span: tuple[str, ...], key: str, route: str) -> bool:
+    if "," in span:
+        return False
+    if route.startswith("route") and route[5:6].isdecimal():
+        return readings(span)[0].key == route
+    said = "".join(spelled_out(span))
+    if span[0].isdecimal() and key in ORDINALS:  # "4 E 4th St" begins with its number
+        return False
+    return said == key or (
+        len(key) >= TYPO_FROM_LETTERS
+        and key not in ORDINALS
+        and said.isalpha()
+        and OSA.distance(said, key) <= 1
+    )
+
+
+def _number_before(said: list[str], start: int) -> str:
+    earlier = said[:start][::-1]
+    while earlier and (
+        earlier[0] in _BETWEEN_NUMBER_AND_STREET or (len(earlier[0]) == 1 and earlier[0].isalpha())
+    ):
+        earlier.pop(0)
+    return "".join(_run(earlier)[::-1])
+
+
+def _direction_fault(said: list[str], direction: str) -> str | None:
+    wanted = BOUNDS.get(fold(direction).replace(" ", ""), fold(direction))
+    heard = [BOUNDS[each] for each in said if each in BOUNDS]
+    if set(heard) == {wanted} or (not heard and set(wanted.removesuffix("bound").split()) <= set(said)):
+        return None
+    return (
+        f"The direction was {next((each for each in heard if each != wanted), 'missing')}: it is {direction}."
+    )

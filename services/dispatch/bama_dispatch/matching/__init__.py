@@ -1,0 +1,1 @@
+"""Matching all waiting needs to units at once."""

@@ -1,0 +1,207 @@
+"""Reading the matcher's problem off the state."""
+
+from collections import Counter
+from collections.abc import Hashable
+from dataclasses import dataclass
+from datetime import datetime
+
+from bama_dispatch.assigning import turnout_s
+from bama_dispatch.matching.eligibility import terms_for
+from bama_dispatch.matching.problem import Demand, Fleet, Problem, Supply
+from bama_dispatch.positions import Tracker
+from bama_dispatch.shifts import is_off_shift
+from bama_dispatch.travel.etas import Conditions
+from bama_shared.runtime.rules import Turn
+from bama_shared.state import State
+from bama_shared.state.assignments import Assignment
+from bama_shared.state.coverage import AMBULANCE, Need
+from bama_shared.state.incidents import Incident
+from bama_shared.state.plan import is_toned
+from bama_shared.state.units import Unit
+from bama_shared.times import after, seconds_between
+
+# Of a long queue, the oldest needs of each priority and kind are weighed: this many, and two for each unit.
+WEIGHED = 20
+
+Seats = list[tuple[Need, Assignment]]
+
+
+def open_needs(incident: Incident, _: State) -> tuple[Need, ...]:
+    return incident.coverage.open if incident.location.point else ()
+
+
+def is_raced_for(incident: Incident) -> bool:
+    """Whether two units are on their way for one need, until the closer one rolls."""
+    seated, sent = (
+        {each.id for each in incident.coverage.met.values()},
+        incident.response.assignments.values(),
+    )
+    return any(each.on_its_way and each.covers and not each.manual and each.id not in seated for each in sent)
+
+
+def contestable(incident: Incident, state: State) -> Seats:
+    """Needs met by a unit on its way that the matcher may take back or, if it is a partner's, outdo."""
+    sent = incident.response.assignments.values()
+    if incident.status != "open" or not incident.location.point or not any(each.on_its_way for each in sent):
+        return []
+    if incident.is_regional or (incident.request and incident.request.kind != "help"):
+        return []
+    met = incident.coverage.met
+    seated = Counter(each.id for each in met.values())
+    if is_raced_for(incident):
+        return []
+    may_lose = (
+        not is_toned(incident, state.region)
+        and incident.response.units_lost < state.region.dispatch.max_diversions
+    )
+    seats = []
+    for need, each in met.items():
+        if each.on_its_way and not each.manual and (each.poll_id or may_lose):
+            if seated[each.id] == 1:
+                seats.append((need, each))
+            elif need is not AMBULANCE:  # it meets both, so only another ambulance can take its place
+                seats.append((Need(need.id, need.level, "ambulance"), each))
+    return seats
+
+
+def free_units(state: State, now: datetime) -> list[Unit]:
+    return [each for each in state.units.values() if each.is_free and not is_off_shift(state, each, now)]
+
+
+@dataclass
+class Situation:
+    """The cheap first look, from which it is known whether anything could have changed."""
+
+    waiting: list[tuple[Incident, tuple[Need, ...]]]
+    free: list[Unit]
+    driving: list[tuple[Incident, Need, Assignment]]
+    partners: list[tuple[Incident, Need, Assignment]]
+    chances: set[Hashable]
+
+    @classmethod
+    def of(cls, state: State, turn: Turn, conditions: Conditions) -> "Situation":
+        settings, rules = state.region.dispatch, state.region.rules
+        free, driving, partners = free_units(state, turn.now), [], []
+        chances: set[Hashable] = {(each.id, each.status_at, each.held_for) for each in free}
+        chances |= {conditions.closures, len(state.region_digests), repr(state.network.members)}
+        may_divert = settings.policy == "optimal" and settings.mode == "auto"
+        for incident, seats in state.answers(contestable):
+            for need, each in seats:
+                if each.poll_id is None:
+                    unit = state.units[each.unit_id]
+                    if may_divert and unit.diversions < settings.max_diversions and not unit.retired:
+                        driving.append((incident, need, each))
+                        chances.add((each.id, each.basis, each.eta_s, incident.revision))
+                elif (
+                    not each.queried_at
+                    or each.reconfirmed
+                    or turn.reached(after(each.queried_at, rules.poll_answer_s))
+                ):
+                    partners.append((incident, need, each))
+                    chances.add((each.id, each.due_at, each.queried_at))
+        for incident, until in state.answers(_set_aside):
+            chances |= {(incident.id, unit_id, at) for unit_id, at in until.items() if turn.reached(at)}
+        return cls(state.answers(open_needs), free, driving, partners, chances)
+
+
+def _set_aside(incident: Incident, _: State) -> dict[str, datetime]:
+    return incident.response.set_aside if incident.response.set_aside and incident.coverage.open else {}
+
+
+class Gatherer:
+    def __init__(self, state: State, now: datetime, tracker: Tracker, conditions: Conditions) -> None:
+        self._state, self._now, self._tracker = state, now, tracker
+        self._fleets: dict[Fleet, int] = {}
+        self.problem = Problem(state.region.dispatch, conditions, state.region.rules.territory_tie_s)
+
+    def gather(self, situation: Situation) -> Problem:
+        problem = self.problem
+        for unit in sorted(situation.free, key=lambda each: each.id):
+            agency = self._state.region.agency_by_id[unit.agency_id]
+            if (
+                agency.reserves_core
+                and agency.territory
+                and unit.kind == "ambulance"
+                and not (unit.muster or unit.held_for)
+            ):
+                problem.reserving.setdefault(agency.id, []).append(len(problem.supplies))
+            problem.supplies.append(self._supply(unit))
+        first_driving = len(problem.supplies)
+        problem.supplies += [self._driving(incident, each) for incident, _, each in situation.driving]
+        problem.fleets = list(self._fleets)
+        self._add_waiting(situation)
+        for index, (incident, need, _) in enumerate(situation.driving, first_driving):
+            problem.demands.append(self._demand(incident, need))
+            problem.demands[-1].incumbent = index
+        for incident, need, each in situation.partners if situation.free else ():
+            demand = self._demand(incident, need)
+            demand.partner_assignment_id, demand.partner_due_s = each.id, self._due_in_s(each)
+            problem.demands.append(demand)
+        return problem
+
+    def _add_waiting(self, situation: Situation) -> None:
+        problem, weighed = self.problem, Counter[Hashable]()
+        # With no unit free, only a call as urgent as one that is being served can change anything.
+        least = (
+            9
+            if situation.free
+            else max((incident.priority for incident, _, _ in situation.driving), default=0)
+        )
+        most = WEIGHED + 2 * len(problem.supplies)
+        for incident, needs in sorted(situation.waiting, key=lambda each: each[0].waiting_since):
+            for need in needs:
+                key = (incident.facts.priority, need.level, need.kind, incident.request is None)
+                if key[0] <= least and weighed[key] < most:
+                    demand = self._demand(incident, need)
+                    if any(not each.barred for each in demand.terms):
+                        problem.demands.append(demand)
+                        weighed[key] += 1
+                        continue
+                if need.id not in incident.response.queued:
+                    problem.unserved.append((incident.id, need.id))
+
+    def _supply(self, unit: Unit) -> Supply:
+        fleet = Fleet(unit.agency_id, unit.level, unit.kind, unit.held_for, unit.must_muster)
+        point, fix_age_s = self._tracker.locate(self._state, unit, self._now)
+        index = self._fleets.setdefault(fleet, len(self._fleets))
+        return Supply(unit.id, index, point, fix_age_s, turnout_s(self._state, unit))
+
+    def _driving(self, incident: Incident, assignment: Assignment) -> Supply:
+        supply = self._supply(self._state.units[assignment.unit_id])
+        supply.assignment_id, supply.incident_id, supply.priority = (
+            assignment.id,
+            incident.id,
+            incident.priority,
+        )
+        if supply.fix_age_s is None or assignment.delay_advised or assignment.status == "dispatched":
+            supply.due_in_s = self._due_in_s(assignment)
+        return supply
+
+    def _due_in_s(self, assignment: Assignment) -> float:
+        left_s = max(0.0, seconds_between(self._now, assignment.due_at or self._now))
+        return (
+            max(left_s, assignment.eta_s or 0)
+            if assignment.status == "dispatched" and not assignment.poll_id
+            else left_s
+        )
+
+    def _demand(self, incident: Incident, need: Need) -> Demand:
+        scene, response = incident.location.point, incident.response
+        assert scene is not None
+        return Demand(
+            incident.id,
+            incident.revision,
+            need,
+            scene,
+            incident.priority,
+            max(0.0, seconds_between(incident.waiting_since, self._now)),
+            [terms_for(self._state, incident, need, each, self._now) for each in self.problem.fleets],
+            attended=bool(incident.coverage.met),
+            goes_first=incident.request is not None and incident.request.kind == "crew_emergency",
+            set_aside=frozenset(
+                unit_id for unit_id, until in response.set_aside.items() if until > self._now
+            ),
+            recommended=next(
+                (each.unit_id for each in response.recommendations.values() if each.need_id == need.id), None
+            ),
+        )

@@ -1,0 +1,1 @@
+"""How long a unit takes to reach a scene."""

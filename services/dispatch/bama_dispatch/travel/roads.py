@@ -1,0 +1,140 @@
+"""Driving times over the streets. One search from a scene, against the traffic, gives every unit's."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.spatial import KDTree
+
+from bama_dispatch.travel.compiling import EDGE, METRES_PER_DEGREE, SAMPLE, Compiled
+from bama_shared.addresses.names import readings
+from bama_shared.addresses.words import words_of
+from bama_shared.geo import Point
+
+Floats = NDArray[np.float64]
+
+OFF_ROAD_M = 800  # farther than this from any street, there is no road data
+OFF_ROAD_S_PER_M = 0.2
+# A scene beside a highway, or above its tunnel, is on the ordinary street unless that is this much farther.
+HIGHWAY_HANDICAP_M = 120
+SMALLEST_NETWORK = 200
+SCENES_KEPT = 512
+
+
+class Closure(NamedTuple):
+    street: str | None
+    lat: float | None
+    lon: float | None
+    radius_m: float
+
+
+class Spots(NamedTuple):
+    edge: NDArray[np.int32]
+    share: Floats
+    off_m: Floats
+
+
+class Roads:
+    def __init__(self, compiled: Compiled) -> None:
+        self._scale, self._nodes, self._names = compiled.metres_per_lon, compiled.nodes, compiled.names
+        edges = np.frombuffer(compiled.edges, EDGE)
+        self._start, self._end, self._seconds = (edges[name].copy() for name in ("start", "end", "seconds"))
+        self._forward, self._backward = edges["forward"].copy(), edges["backward"].copy()
+        self._samples = np.frombuffer(compiled.samples, SAMPLE)
+        self._graph = lru_cache(maxsize=4)(self._reversed_graph)
+        self._search = lru_cache(maxsize=SCENES_KEPT)(self._times_to)
+        usable = self._samples[self._in_a_network()[self._samples["edge"]]]
+        self._edge_of, self._share_of = usable["edge"].copy(), usable["share"].astype(float)
+        self._raised_m = edges["fast"][usable["edge"]] * float(HIGHWAY_HANDICAP_M)
+        self._tree = KDTree(np.column_stack([usable["x"], usable["y"], self._raised_m]))
+
+    def times_s(
+        self, origins: Sequence[Point], scenes: Sequence[Point], closures: tuple[Closure, ...] = ()
+    ) -> Floats:
+        """By scene and origin, at the speed limits. NaN off the map, and infinity where there is no route."""
+        start, end = self._snap(origins), self._snap(scenes)
+        length_s = self._seconds[start.edge]
+        ahead_s = np.where(self._forward[start.edge], (1 - start.share) * length_s, np.inf)
+        back_s = np.where(self._backward[start.edge], start.share * length_s, np.inf)
+        times = np.empty((len(scenes), len(origins)))
+        for row, (edge, share) in enumerate(zip(end.edge.tolist(), end.share.tolist(), strict=True)):
+            to_scene = self._search(edge, share, closures)
+            times[row] = np.minimum(
+                ahead_s + to_scene[self._end[start.edge]], back_s + to_scene[self._start[start.edge]]
+            )
+            may_go = np.where(start.share <= share, self._forward[edge], self._backward[edge]) | (
+                start.share == share
+            )
+            times[row] = np.where(
+                (start.edge == edge) & may_go, abs(start.share - share) * length_s, times[row]
+            )
+        times += (start.off_m + end.off_m[:, None]) * OFF_ROAD_S_PER_M
+        times[(start.off_m > OFF_ROAD_M) | (end.off_m > OFF_ROAD_M)[:, None]] = np.nan
+        return times
+
+    def closed_edges(self, closure: Closure) -> NDArray[np.bool_]:
+        closed = np.ones(len(self._seconds), bool)
+        if closure.street:
+            wanted = readings(words_of(closure.street) or ("",))[0]
+            names = {
+                name
+                for name in set(self._names)
+                if _is_named(name, wanted.key, wanted.type, wanted.direction)
+            }
+            closed &= np.array([name in names for name in self._names])
+        if closure.lat is not None and closure.lon is not None:
+            x, y = closure.lon * self._scale, closure.lat * METRES_PER_DEGREE
+            inside = np.hypot(self._samples["x"] - x, self._samples["y"] - y) <= closure.radius_m
+            closed &= np.bincount(self._samples["edge"][inside], minlength=len(closed)) > 0
+        return closed
+
+    def _snap(self, points: Sequence[Point]) -> Spots:
+        at = np.array([(each.lon * self._scale, each.lat * METRES_PER_DEGREE, 0.0) for each in points])
+        away_m, index = self._tree.query(at)
+        off_m = np.sqrt(np.maximum(0, away_m**2 - self._raised_m[index] ** 2))
+        return Spots(self._edge_of[index], self._share_of[index], off_m)
+
+    def _in_a_network(self) -> NDArray[np.bool_]:
+        """By edge. A parking lot or a scrap at the file's border would leave a unit with no way out."""
+        _, labels = connected_components(self._graph(()), connection="strong")
+        sizes = np.bincount(labels[: self._nodes])
+        large = sizes[labels[: self._nodes]] >= min(SMALLEST_NETWORK, sizes.max() / 4)
+        return np.asarray(large[self._start] & large[self._end])
+
+    def _reversed_graph(self, closures: tuple[Closure, ...]) -> "csr_array[np.float64]":
+        """With one more node, last, whose two arcs are set for each scene."""
+        is_open = ~np.any(
+            [self.closed_edges(each) for each in closures] or [np.zeros(len(self._seconds), bool)], axis=0
+        )
+        ahead, back = self._forward & is_open, self._backward & is_open
+        rows = np.concatenate([self._end[ahead], self._start[back], [self._nodes] * 2])
+        columns = np.concatenate([self._start[ahead], self._end[back], [0, 0]])
+        seconds = np.concatenate([self._seconds[ahead], self._seconds[back], [1.0, 1.0]])
+        order = np.lexsort((seconds, columns, rows))
+        keep = np.ones(len(order), bool)  # of parallel streets the quickest, since a matrix would add them up
+        keep[1:-2] = ((np.diff(rows[order]) != 0) | (np.diff(columns[order]) != 0))[:-2]
+        order = order[keep]
+        pointers = np.searchsorted(rows[order], np.arange(self._nodes + 2))
+        return csr_array(
+            (seconds[order], columns[order].astype(np.int32), pointers.astype(np.int32)),
+            shape=(self._nodes + 1,) * 2,
+        )
+
+    def _times_to(self, edge: int, share: float, closures: tuple[Closure, ...]) -> NDArray[np.float32]:
+        graph = self._graph(closures).copy()
+        graph.indices[-2:] = self._start[edge], self._end[edge]
+        graph.data[-2:] = np.where(
+            (self._forward[edge], self._backward[edge]),
+            np.array([share, 1 - share]) * self._seconds[edge],
+            np.inf,
+        )
+        return np.asarray(dijkstra(graph, indices=[self._nodes])[0], np.float32)
+
+
+def _is_named(name: str, key: str, kind: str, direction: str) -> bool:
+    known = readings(words_of(name) or ("",))[0]
+    return known.key == key and kind in ("", known.type) and direction in ("", known.direction)

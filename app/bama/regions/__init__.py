@@ -25,3 +25,7 @@ def find_region(name_or_folder: str) -> Path:
         f"{name_or_folder} is neither a folder with a {FILE_NAME} nor a shipped region "
         f"({', '.join(shipped_regions())})."
     )
+
+
+def is_shipped(name_or_folder: str, shipped: str) -> bool:
+    return find_region(name_or_folder).resolve() == (_HERE / shipped).resolve()

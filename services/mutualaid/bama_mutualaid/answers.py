@@ -1,48 +1,211 @@
-"""What a partner says: its answer to a poll, and then its unit's progress."""
+"""What a partner says: its answer to a poll, and then its unit's progress. A dispatcher may say it for them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
-from bama_shared.errors import Conflict, NotFound, Refused
-from bama_shared.events import Actor, Event
-from bama_shared.events.mutualaid.polls import AidProgressed, PollAccepted, PollDeclined, Progress
+from bama_mutualaid.polling import is_wanted, rivals, stood_down
+from bama_mutualaid.searches import want_of
+from bama_shared.errors import Conflict, Invalid, NotFound, Refused
+from bama_shared.events import Actor, Event, Personal
+from bama_shared.events.mutualaid.polls import (
+    AidProgressed,
+    OfferRefused,
+    PollAccepted,
+    PollDeclined,
+    PollExpired,
+    PollWithdrawn,
+    Progress,
+)
 from bama_shared.runtime.rules import Turn
 from bama_shared.state import State
 from bama_shared.state.aid import Poll
+from bama_shared.state.assignments import Assignment, AssignmentStatus
+from bama_shared.state.coverage import Need
+from bama_shared.state.incidents import Incident
+from bama_shared.state.plan import require_order_from_scene
 from bama_shared.state.visibility import speaks_for_agency
+from bama_shared.times import after
+from bama_shared.vocabulary import ClearingReason, Level
+
+NEXT: dict[AssignmentStatus, tuple[Progress, ...]] = {
+    "dispatched": ("en_route", "delayed", "on_scene", "cleared"),
+    "en_route": ("en_route", "delayed", "on_scene", "cleared"),
+    "on_scene": ("transporting", "cleared"),
+    "transporting": ("transporting", "at_hospital", "cleared"),
+    "at_hospital": ("cleared",),
+}
 
 
-def find_poll(state: State, actor: Actor, poll_id: str) -> Poll:
-    for incident in state.all_held():
-        if (poll := incident.aid.polls.get(poll_id)) and speaks_for_agency(actor, poll.agency_id):
-            return poll
+def _poll_ids(incident: Incident, _: State) -> list[str]:
+    return list(incident.aid.polls)
+
+
+def find_poll(state: State, actor: Actor, poll_id: str) -> tuple[Incident, Poll]:
+    for incident in state.with_key(_poll_ids, poll_id).values():
+        if speaks_for_agency(actor, incident.aid.polls[poll_id].agency_id):
+            return incident, incident.aid.polls[poll_id]
     raise NotFound(f"There is no poll {poll_id!r}.")
+
+
+def units_of(incident: Incident, poll: Poll) -> list[Assignment]:
+    return [incident.response.assignments[each] for each in poll.assignment_ids]
+
+
+@dataclass(frozen=True, slots=True)
+class Offer:
+    call_sign: str
+    eta_s: float
+    level: Level | None = None
+    kind: str | None = None
 
 
 @dataclass(frozen=True)
 class AnswerPoll:
     poll_id: str
-    available: bool
-    call_sign: str | None = None
-    eta_s: float | None = None
+    offers: tuple[Offer, ...] = ()  # none is a no
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
-        poll = find_poll(state, turn.actor, self.poll_id)
-        if poll.status != "open":
-            raise Refused("BAMA-3", f"This poll is {poll.status}. Stand down.")
-        if not self.available:
-            return [PollDeclined(poll.id, poll.incident_id, poll.agency_id)]
-        assignment_id, call_sign = turn.new_id("assignment"), self.call_sign or poll.agency_id
-        return [PollAccepted(poll.id, poll.incident_id, poll.agency_id, assignment_id, call_sign, self.eta_s)]
+        incident, poll = find_poll(state, turn.actor, self.poll_id)
+        ids = (poll.id, incident.id, poll.agency_id)
+        for offer in self.offers:
+            if not Need("", poll.level, poll.kind).is_met_by(
+                offer.level or poll.level, offer.kind or poll.kind or "ambulance"
+            ):
+                raise Invalid(
+                    f"{offer.call_sign} is not the {Need('', poll.level, poll.kind)} that was asked for."
+                )
+        if poll.status == "accepted":
+            return self._again(incident, poll)
+        if not self.offers:
+            if poll.status in ("open", "declined"):
+                return [PollDeclined(*ids)] if poll.status == "open" else []
+            raise Conflict(f"This poll is {poll.status}, and needs no answer.")
+        # The answer may come in the instant before the rules would have ended the poll.
+        ending: list[Event] = []
+        if poll.status == "open" and not is_wanted(state, incident, poll):
+            ending = [PollWithdrawn(*ids)]
+        elif poll.status == "open" and poll.expires_at <= turn.now:
+            ending = [PollExpired(*ids)]
+        if ending or poll.status != "open":
+            return [
+                *ending,
+                *(OfferRefused(*ids, each.call_sign, each.eta_s, late=True) for each in self.offers),
+            ]
+        events = list(self._take(state, turn, incident, poll))
+        return (
+            events
+            if any(isinstance(each, PollAccepted) for each in events)
+            else [PollWithdrawn(*ids), *events]
+        )
+
+    def _again(self, incident: Incident, poll: Poll) -> list[Event]:
+        if not self.offers:
+            raise Conflict(
+                f"This poll was accepted. To back out, report `cleared` at /v1/aid/polls/{poll.id}/progress."
+            )
+        coming = {each.unit_id for each in units_of(incident, poll) if each.active}
+        extra = (each for each in self.offers if each.call_sign not in coming)
+        return [
+            OfferRefused(poll.id, incident.id, poll.agency_id, each.call_sign, each.eta_s, late=False)
+            for each in extra
+        ]
+
+    def _take(self, state: State, turn: Turn, incident: Incident, poll: Poll) -> Iterator[Event]:
+        ids = (poll.id, incident.id, poll.agency_id)
+        room = max(poll.by_hand, sum(want_of(each) == want_of(poll) for each in incident.coverage.open))
+        beatable = sorted(rivals(state, incident, poll), key=lambda each: each.due_at or turn.now)
+        coming = {
+            each.unit_id: each
+            for each in incident.response.active
+            if each.agency_id == poll.agency_id and each.poll_id
+        }
+        for offer in sorted(self.offers, key=lambda each: each.eta_s):
+            twin = coming.get(offer.call_sign)
+            if twin and twin.covers:
+                raise Refused("BAMA-2", f"{offer.call_sign} is on this incident already. Offer another unit.")
+            if room:
+                room -= 1
+            elif beatable and after(turn.now, offer.eta_s) < (beatable[-1].due_at or turn.now):
+                if (beaten := beatable.pop()).poll_id and beaten.status == "dispatched":
+                    yield stood_down(beaten, "another provider is nearer")
+            else:
+                yield OfferRefused(*ids, offer.call_sign, offer.eta_s, late=False)
+                continue
+            if twin and twin.on_its_way:
+                yield stood_down(twin, "it was offered again")
+            level, kind = offer.level or poll.level, offer.kind or poll.kind or "ambulance"
+            yield PollAccepted(*ids, turn.new_id("assignment"), offer.call_sign, offer.eta_s, level, kind)
+
+
+def _unit(incident: Incident, poll: Poll, call_sign: str | None) -> Assignment:
+    named = [each for each in units_of(incident, poll) if call_sign in (None, each.unit_id)]
+    active = [each for each in named if each.active]
+    if len(active) > 1:
+        raise Invalid(f"Give the `call_sign`: one of {', '.join(each.unit_id for each in active)}.")
+    if active:
+        return active[0]
+    if named and named[-1].reason == "stood_down":
+        raise Refused("BAMA-3", f"{named[-1].unit_id} was stood down, and is not needed.")
+    raise Conflict(f"No such unit is responding for {poll.id}.")
 
 
 @dataclass(frozen=True)
 class ReportProgress:
+    """BAMA-3 and BAMA-4. A unit that clears before it arrives has backed out, and its need opens again."""
+
     poll_id: str
     status: Progress
+    call_sign: str | None = None
+    eta_s: float | None = None
+    hospital_id: str | None = None
+    reason: ClearingReason | None = None
+    remarks: str | None = None
+    ordered_by: str | None = None
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
-        poll = find_poll(state, turn.actor, self.poll_id)
-        assignment = state.held(poll.incident_id).response.assignments.get(poll.assignment_id or "")
-        if assignment is None or not assignment.active:
-            raise Conflict(f"No unit is responding for poll {poll.id}.")
-        return [AidProgressed(poll.id, poll.incident_id, poll.agency_id, assignment.id, self.status)]
+        incident, poll = find_poll(state, turn.actor, self.poll_id)
+        unit = _unit(incident, poll, self.call_sign)
+        if self.status == unit.status and self.eta_s is None and self.hospital_id in (None, unit.hospital_id):
+            return []
+        if self.status not in NEXT[unit.status]:
+            raise Conflict(
+                f"{unit.unit_id} is {unit.status}, so it can report only {', '.join(NEXT[unit.status])}."
+            )
+        if self.status == "cleared" and unit.status == "on_scene" and self.reason is None:
+            raise Invalid(
+                "BAMA-4: give the `reason` for clearing without a transport, such as refused or no_patient."
+            )
+        if self.status == "cleared" and unit.on_its_way and self.reason != "breakdown":
+            require_order_from_scene(incident, turn.actor, self.ordered_by, f"cancel {unit.unit_id}")
+        eta_s = self.eta_s if self.status in ("en_route", "delayed") else None
+        return [
+            AidProgressed(
+                poll.id,
+                incident.id,
+                poll.agency_id,
+                unit.id,
+                unit.unit_id,
+                self.status,
+                eta_s,
+                self.hospital_id,
+                self.reason,
+                personal=Personal.of_remarks(self.remarks),
+            )
+        ]
+
+
+@dataclass(frozen=True)
+class StandDown:
+    poll_id: str
+    call_sign: str | None = None
+    ordered_by: str | None = None
+
+    def decide(self, state: State, turn: Turn) -> list[Event]:
+        incident, poll = find_poll(state, turn.actor, self.poll_id)
+        if poll.status == "open":  # this partner is passed over, as if it had been silent
+            return [PollExpired(poll.id, incident.id, poll.agency_id)]
+        unit = _unit(incident, poll, self.call_sign)
+        if not unit.on_its_way:
+            raise Conflict(f"{unit.unit_id} is {unit.status}. Only a unit on its way can be stood down.")
+        require_order_from_scene(incident, turn.actor, self.ordered_by, f"cancel {unit.unit_id}")
+        return [stood_down(unit, "by the dispatcher")]

@@ -1,0 +1,143 @@
+"""What dispatchers are prompted about, so that no need is ever without a unit, a poll or a prompt."""
+
+from collections.abc import Iterator
+
+from bama_mutualaid.mci import COLOURS
+from bama_mutualaid.polling import partners_on_the_way
+from bama_mutualaid.searches import searches, sought
+from bama_shared.runtime.rules import Concern, Turn
+from bama_shared.state import State
+from bama_shared.state.aid import Mci, less
+from bama_shared.state.assignments import Assignment
+from bama_shared.state.coverage import Need
+from bama_shared.state.incidents import Incident
+from bama_shared.state.plan import aid_is_due, may_get_aid
+from bama_shared.times import after
+
+
+def aid_concerns(state: State, turn: Turn) -> Iterator[Concern]:
+    for _, concerns in state.answers(_of):
+        yield from concerns
+    for incident, wants in (
+        state.answers(sought) if state.region.polled_agencies or state.network.members else ()
+    ):
+        if not may_get_aid(state, incident, turn.now):
+            yield Concern(
+                "BRM-9",
+                "withdrawn",
+                "The primary agency is not in the plan, so no aid is sought.",
+                incident.id,
+            )
+            continue
+        for search in searches(state, incident, wants, turn.now) if state.region.polled_agencies else ():
+            if search.is_exhausted and not search.is_for_better:
+                need = search.needs[0]
+                outcome = (
+                    "Every partner has been asked; polling goes on."
+                    if search.partners
+                    else "No partner offers one."
+                )
+                yield Concern("BAMA-2", str(need), f"No {need} is free. {outcome}", incident.id)
+    seen: dict[tuple[str, str], Assignment] = {}
+    for _, active in state.answers(_partners_active):
+        for each in active:
+            if (
+                other := seen.setdefault((each.agency_id, each.unit_id), each)
+            ).incident_id != each.incident_id:
+                message = (
+                    f"{each.agency_id} {each.unit_id} also shows on "
+                    f"incident {other.incident_id}. Ask which it is on."
+                )
+                yield Concern(
+                    "BAMA-4", f"{each.id} twice", message, each.incident_id, each.unit_id, each.agency_id
+                )
+    for _, coming in state.answers(partners_on_the_way):
+        for each in coming:
+            yield from (
+                Concern(rule, cause, message, each.incident_id, each.unit_id, each.agency_id)
+                for rule, cause, message in _chase(state, turn, each)
+            )
+    for use in state.network.channels.values():
+        if use.channel is None and use.incident_id:
+            yield Concern("BAMA-11", use.id, "No radio channel is free for this incident.", use.incident_id)
+
+
+def _partners_active(incident: Incident, _: State) -> list[Assignment]:
+    return [each for each in incident.response.active if each.poll_id]
+
+
+def _chase(state: State, turn: Turn, unit: Assignment) -> Iterator[tuple[str, str, str]]:
+    rules, name = state.region.rules, f"{unit.agency_id} {unit.unit_id}"
+    if unit.status == "dispatched" and not unit.covers:
+        yield (
+            "BAMA-3",
+            f"{unit.id} doubted",
+            f"{name} never reported en route, so another unit is being sought.",
+        )
+    elif (
+        unit.status == "dispatched"
+        and not unit.delay_advised
+        and turn.reached(after(unit.dispatched_at, rules.en_route_prompt_s))
+    ):
+        yield "BAMA-3", unit.id, f"{name} has not been reported en route. Ask its center."
+    elif unit.due_at and turn.reached(after(unit.due_at, rules.overdue_s)):
+        yield "BAMA-4", f"{unit.id} {unit.due_at}", f"{name} is overdue. Ask its center for an ETA."
+    if unit.queried_at and not unit.reconfirmed:
+        yield "BAMA-5", unit.id, f"A closer unit of ours is free. Reconfirm the ETA of {name}."
+
+
+def _of(incident: Incident, state: State) -> list[Concern]:
+    if incident.status != "open":
+        return []
+    queued = (need for need in incident.coverage.open if need.id in incident.response.queued)
+    found = [each for need in queued if (each := _unsought(incident, state, need))]
+    if incident.is_mass_casualty and incident.aid.mci:
+        found += _mass_casualty(incident.aid.mci)
+    unreached = (
+        each
+        for each in state.region.coordinators
+        if each.id in incident.aid.coordinator_ids and not each.agency
+    )
+    found += [("BRM-13", each.id, f"Page coordinator {each.name or each.id}.") for each in unreached]
+    if incident.aid.leadership_paged and incident.is_mass_casualty:
+        found.append(
+            (
+                "MCI-3",
+                "leadership",
+                "There are two or more red patients. See that agency leadership has been paged.",
+            )
+        )
+    return [Concern(rule, cause, message, incident.id) for rule, cause, message in found]
+
+
+def _unsought(incident: Incident, state: State, need: Need) -> tuple[str, str, str] | None:
+    region, tones = state.region, incident.aid.tones
+    if incident.request and incident.request.kind == "neighbor":
+        return None  # it is being told no
+    if not aid_is_due(incident, need, region):
+        if tones:
+            return (
+                "BRM-11",
+                "toned",
+                f"{' and '.join(tones.first_due)} toned. Waiting for a crew to announce.",
+            )
+        if not region.call_type(incident.type).emergency:
+            return "BRM-6", str(need), f"No {need} is free, and mutual aid is only for emergencies."
+    elif not region.polled_agencies:
+        return "BAMA-2", str(need), f"No {need} is free, and there is no partner to ask."
+    return None
+
+
+def _mass_casualty(mci: Mci) -> Iterator[tuple[str, str, str]]:
+    if mci.report is None:
+        yield "MCI-2", "report", f"Ask {mci.name} for the first-in report."
+    for hospital_id in (each for each in mci.told if each not in mci.capacity):
+        yield "MCI-5", hospital_id, f"Ask {hospital_id} how many red, yellow and green patients it will take."
+    for hospital_id, capacity in mci.capacity.items():
+        room = less(capacity, mci.sent(hospital_id))
+        if over := [f"{-getattr(room, colour)} {colour}" for colour in COLOURS if getattr(room, colour) < 0]:
+            yield (
+                "MCI-5",
+                f"{hospital_id} {over}",
+                f"{hospital_id} is being sent {' and '.join(over)} more than it will take. Tell CMED.",
+            )

@@ -1,0 +1,247 @@
+"""MCI-1 to MCI-6, and BAMA-12: running a mass-casualty incident."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from math import ceil
+
+from msgspec.structs import asdict, replace
+
+from bama_mutualaid.resources import own_incident
+from bama_shared.errors import Conflict, Invalid, Refused
+from bama_shared.events import Actor, Event, Personal
+from bama_shared.events.mutualaid.mci import (
+    CapacityReported,
+    CommandEstablished,
+    CommandRole,
+    FirstInReported,
+    HospitalAsked,
+    MciStoodDown,
+    PatientsTransported,
+    RoleHandedOver,
+    Triage,
+    UnitStaged,
+    Wanted,
+)
+from bama_shared.events.mutualaid.network import ReviewOpened
+from bama_shared.region import Region
+from bama_shared.runtime.rules import Turn
+from bama_shared.state import State
+from bama_shared.state.aid import FirstIn, Mci, less
+from bama_shared.state.assignments import Assignment
+from bama_shared.state.incidents import Incident
+from bama_shared.state.plan import is_on_scene, require_order_from_scene
+from bama_shared.state.visibility import is_staff, speaks_for_unit
+
+MOST_OF_A_KIND = 100
+COLOURS = ("red", "yellow", "green")
+
+
+def wanted_for(patients: Triage, region: Region) -> tuple[Wanted, ...]:
+    """MCI-3: an ALS ambulance for each red patient. The walking wounded go by bus where there is one."""
+    settings = region.aid
+    has_bus = any(each.kind == "bus" for each in region.units) or any(
+        "bus" in each.kinds for each in region.polled_agencies
+    )
+    by_bus = has_bus and patients.green > settings.green_per_ambulance
+    ambulances = ceil(patients.yellow / settings.yellow_per_ambulance) + (
+        0 if by_bus else ceil(patients.green / settings.green_per_ambulance)
+    )
+    wanted = (
+        Wanted("ALS", "ambulance", min(MOST_OF_A_KIND, patients.red)),
+        Wanted("BLS", "ambulance", min(MOST_OF_A_KIND, ambulances)),
+        Wanted("BLS", "bus", ceil(patients.green / settings.green_per_bus) if by_bus else 0),
+    )
+    return tuple(each for each in wanted if each.count > 0)
+
+
+def _running(state: State, actor: Actor, incident_id: str) -> tuple[Incident, Mci]:
+    incident = own_incident(state, actor, incident_id)
+    if incident.aid.mci is None or incident.aid.mci.stood_down:
+        raise Refused("MCI-1", f"Incident {incident.id} has no command post. Establish one first.")
+    return incident, incident.aid.mci
+
+
+def _commanding(state: State, actor: Actor, incident_id: str, unit_id: str | None) -> tuple[Incident, Mci]:
+    """A dispatcher relays what command says. Anyone else must be there."""
+    incident, mci = _running(state, actor, incident_id)
+    if not is_staff(actor) and not is_on_scene(incident, actor, unit_id):
+        raise Refused(
+            "MCI-4", "Only someone on scene may do this. A partner gives its unit there as `ordered_by`."
+        )
+    return incident, mci
+
+
+def _unit(incident: Incident, unit_id: str, agency_id: str | None) -> Assignment:
+    named = [
+        each
+        for each in incident.response.active
+        if each.unit_id == unit_id and agency_id in (None, each.agency_id)
+    ]
+    if len(named) > 1:
+        raise Invalid(f"Several agencies have a {unit_id} here. Give its `agency_id`.")
+    if not named:
+        raise Conflict(f"{unit_id} is not on incident {incident.id}.")
+    return named[0]
+
+
+@dataclass(frozen=True)
+class EstablishCommand:
+    incident_id: str
+    name: str
+    unit_id: str
+    agency_id: str | None = None
+    channels: dict[str, str] = field(default_factory=dict)
+
+    def decide(self, state: State, turn: Turn) -> list[Event]:
+        incident = own_incident(state, turn.actor, self.incident_id)
+        if incident.aid.mci:
+            raise Refused(
+                "MCI-1", f"{incident.aid.mci.name} is established already. Hand over its command instead."
+            )
+        unit = _unit(incident, self.unit_id, self.agency_id)
+        if unit.status != "on_scene" or not speaks_for_unit(turn.actor, unit.unit_id, unit.agency_id):
+            raise Refused("MCI-1", "A command post is established by a unit on scene.")
+        reason = Personal(remarks="Every mass-casualty activation is reviewed.")
+        return [
+            ReviewOpened(turn.new_id("review"), incident.id, incident.primary_agency_id, personal=reason),
+            CommandEstablished(incident.id, self.name, unit.id, unit.unit_id, self.channels),
+        ]
+
+
+@dataclass(frozen=True)
+class HandOver:
+    incident_id: str
+    role: CommandRole
+    holder: str
+    ordered_by: str | None = None
+
+    def decide(self, state: State, turn: Turn) -> list[Event]:
+        incident, _ = _commanding(state, turn.actor, self.incident_id, self.ordered_by)
+        return [RoleHandedOver(incident.id, self.role, self.holder)]
+
+
+@dataclass(frozen=True)
+class ReportFirstIn:
+    incident_id: str
+    report: FirstIn
+    ordered_by: str | None = None
+
+    def decide(self, state: State, turn: Turn) -> list[Event]:
+        incident, mci = _commanding(state, turn.actor, self.incident_id, self.ordered_by)
+        hospital_ids = tuple(state.hospital(each).id for each in self.report.hospital_ids) or tuple(
+            state.region.hospital_by_id
+        )
+        remaining = _remaining(self.report.patients, mci.sent())
+        fields = asdict(replace(self.report, hospital_ids=hospital_ids))
+        return [FirstInReported(incident.id, wanted=wanted_for(remaining, state.region), **fields)]
+
+
+def _remaining(patients: Triage, sent: Triage) -> Triage:
+    remaining = less(patients, sent)
+    for colour in COLOURS:
+        if getattr(remaining, colour) < 0:
+            raise Conflict(
+                f"That makes {getattr(sent, colour)} {colour} patients "
+                f"transported, of {getattr(patients, colour)} reported. "
+                "The report counts all patients, those who have left included."
+            )
+    return remaining
+
+
+def _untold(incident: Incident, state: State) -> list[Event]:
+    mci, hospitals = incident.aid.mci, state.region.hospital_by_id
+    if not (incident.is_mass_casualty and mci and (report := mci.report)):
+        return []
+    untold = (
+        each for each in report.hospital_ids if each in hospitals and mci.told.get(each) != report.patients
+    )
+    return [HospitalAsked(incident.id, each, hospitals[each].agency, report.patients) for each in untold]
+
+
+def tell_hospitals(state: State, turn: Turn) -> Iterator[Event]:
+    return (event for _, events in state.answers(_untold) for event in events)
+
+
+@dataclass(frozen=True)
+class ReportCapacity:
+    incident_id: str
+    hospital_id: str
+    capacity: Triage
+
+    def decide(self, state: State, turn: Turn) -> list[Event]:
+        hospital = state.hospital(self.hospital_id)
+        is_its_own = hospital.agency is not None and turn.actor.agency_id == hospital.agency
+        incident, _ = _running(
+            state, Actor.system("mutualaid") if is_its_own else turn.actor, self.incident_id
+        )
+        return [CapacityReported(incident.id, hospital.id, hospital.agency, self.capacity)]
+
+
+@dataclass(frozen=True)
+class Stage:
+    incident_id: str
+    unit_id: str
+    agency_id: str | None = None
+
+    def decide(self, state: State, turn: Turn) -> list[Event]:
+        incident, mci = _running(state, turn.actor, self.incident_id)
+        unit = _unit(incident, self.unit_id, self.agency_id)
+        if not speaks_for_unit(turn.actor, unit.unit_id, unit.agency_id):
+            _commanding(state, turn.actor, self.incident_id, None)
+        return [] if unit.id in mci.staged else [UnitStaged(incident.id, unit.id, unit.unit_id)]
+
+
+@dataclass(frozen=True)
+class RecordTransport:
+    """BAMA-12: the hospital is the medical coordination center's choice, recorded even if it is over capacity."""
+
+    incident_id: str
+    unit_id: str
+    hospital_id: str
+    patients: Triage
+    agency_id: str | None = None
+    directed_by: str = "CMED"
+    ordered_by: str | None = None
+
+    def decide(self, state: State, turn: Turn) -> list[Event]:
+        incident, mci = _commanding(state, turn.actor, self.incident_id, self.ordered_by)
+        unit, hospital = _unit(incident, self.unit_id, self.agency_id), state.hospital(self.hospital_id)
+        if mci.report is None:
+            raise Refused("MCI-2", "Give the first-in report before any transport.")
+        if not any(getattr(self.patients, colour) for colour in COLOURS):
+            raise Invalid("A transport takes at least one red, yellow or green patient.")
+        if not unit.arrived or unit.kind == "fly_car":
+            raise Conflict(
+                f"{unit.unit_id} cannot take patients: it {'is a fly car' if unit.arrived else 'has not arrived'}."
+            )
+        sent = Triage(*(getattr(mci.sent(), colour) + getattr(self.patients, colour) for colour in COLOURS))
+        wanted = wanted_for(_remaining(mci.report.patients, sent), state.region)
+        return [
+            PatientsTransported(
+                incident.id,
+                hospital.id,
+                hospital.agency,
+                unit.id,
+                unit.unit_id,
+                self.patients,
+                wanted,
+                self.directed_by,
+            )
+        ]
+
+
+@dataclass(frozen=True)
+class StandDownMci:
+    incident_id: str
+    ordered_by: str | None = None
+    remarks: str | None = None
+
+    def decide(self, state: State, turn: Turn) -> list[Event]:
+        incident, mci = _running(state, turn.actor, self.incident_id)
+        if any(each.status == "on_scene" for each in incident.response.active) or not is_staff(turn.actor):
+            require_order_from_scene(incident, turn.actor, self.ordered_by, "stand down")
+        if mci.wanted and not self.remarks:
+            raise Refused(
+                "MCI-5", "Some patients have no transport recorded. Record it, or explain in `remarks`."
+            )
+        return [MciStoodDown(incident.id, personal=Personal.of_remarks(self.remarks))]

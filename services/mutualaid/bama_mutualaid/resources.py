@@ -1,0 +1,56 @@
+"""BRM-7 and BRM-8: asking for more than the call type brings."""
+
+from dataclasses import dataclass
+
+from bama_shared.errors import NotFound, Refused
+from bama_shared.events import Actor, Event
+from bama_shared.events.intake.incidents import Resource
+from bama_shared.events.mutualaid.network import ResourcesCancelled, ResourcesRequested
+from bama_shared.events.mutualaid.polls import AidKind
+from bama_shared.runtime.rules import Turn
+from bama_shared.state import State
+from bama_shared.state.incidents import Incident
+from bama_shared.state.plan import require_order_from_scene
+from bama_shared.state.visibility import is_responding
+from bama_shared.vocabulary import Ground
+
+MOST_UNITS = 200
+
+
+def own_incident(state: State, actor: Actor, incident_id: str) -> Incident:
+    """An open incident on which the actor may act."""
+    held = state.find(incident_id)
+    if actor.role in ("partner", "crew") and not (held and is_responding(actor, held)):
+        raise NotFound(f"There is no incident {incident_id!r}.")
+    return state.open_incident(incident_id)
+
+
+@dataclass(frozen=True)
+class RequestResources:
+    incident_id: str
+    resources: tuple[Resource, ...]
+    aid: AidKind = "response"
+    ground: Ground | None = None
+
+    def decide(self, state: State, turn: Turn) -> list[Event]:
+        incident = own_incident(state, turn.actor, self.incident_id)
+        earlier = (each for request in incident.aid.requests.values() for each in request.resources)
+        if sum(each.count for each in (*earlier, *self.resources)) > MOST_UNITS:
+            raise Refused("BRM-8", f"One incident can ask for {MOST_UNITS} units at most.")
+        return [
+            ResourcesRequested(turn.new_id("request"), incident.id, self.resources, self.aid, self.ground)
+        ]
+
+
+@dataclass(frozen=True)
+class CancelResources:
+    incident_id: str
+    request_id: str
+    ordered_by: str | None = None
+
+    def decide(self, state: State, turn: Turn) -> list[Event]:
+        incident = own_incident(state, turn.actor, self.incident_id)
+        if self.request_id not in incident.aid.requests:
+            raise NotFound(f"Incident {incident.id} has no request {self.request_id!r}.")
+        require_order_from_scene(incident, turn.actor, self.ordered_by, "cancel resources")
+        return [ResourcesCancelled(self.request_id, incident.id)]

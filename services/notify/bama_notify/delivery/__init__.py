@@ -1,0 +1,1 @@
+"""Getting each subscriber its events: at least once, and in order."""

@@ -1,0 +1,1 @@
+"""Reports on one incident and on a period."""

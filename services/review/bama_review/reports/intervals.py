@@ -1,0 +1,43 @@
+"""The intervals of a response. All are differences of UTC times, so a clock change does not touch them."""
+
+from datetime import datetime
+
+from bama_shared.state.assignments import Assignment
+from bama_shared.state.incidents import Incident
+from bama_shared.web.bodies import View
+
+
+class Intervals(View):
+    call_handling_s: float | None
+    turnout_s: float | None
+    travel_s: float | None
+    scene_s: float | None
+    transport_s: float | None
+    hospital_s: float | None
+    response_s: float | None
+
+
+def between(start: datetime | None, end: datetime | None) -> float | None:
+    return round((end - start).total_seconds(), 1) if start and end else None
+
+
+def received_at(incident: Incident) -> datetime:
+    return min([incident.opened_at, *(each.received_at for each in incident.calls.values())])
+
+
+def first_there(incident: Incident) -> Assignment | None:
+    arrived = (each for each in incident.response.assignments.values() if each.arrived)
+    return min(arrived, key=lambda each: each.times["on_scene"], default=None)
+
+
+def intervals_of(incident: Incident, sent: Assignment) -> Intervals:
+    at, received = sent.times.get, received_at(incident)
+    return Intervals(
+        call_handling_s=between(received, sent.dispatched_at),
+        turnout_s=between(sent.dispatched_at, at("en_route")),
+        travel_s=between(at("en_route") or sent.dispatched_at, at("on_scene")),
+        scene_s=between(at("on_scene"), at("transporting") or at("completed")),
+        transport_s=between(at("transporting"), at("at_hospital")),
+        hospital_s=between(at("at_hospital"), at("completed")),
+        response_s=between(received, at("on_scene")),
+    )

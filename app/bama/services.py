@@ -1,20 +1,32 @@
 """The services, and how to make them."""
 
 from collections.abc import Callable, Collection
+from dataclasses import replace
 
 import bama_dispatch.service
 import bama_intake.service
 import bama_mutualaid.service
 import bama_notify.service
 import bama_review.service
+from bama.board import routes as board
+from bama.simulation import routes as what_if
 from bama_shared.runtime.service import Resources, Service
+
+
+def _review(resources: Resources) -> Service:
+    """With the board and what-if, which need the whole application."""
+    service = bama_review.service.service(resources)
+    return replace(
+        service, routers=[*service.routers, what_if.router, board.router], parts=[what_if.OneAtATime()]
+    )
+
 
 SERVICES: dict[str, Callable[[Resources], Service]] = {
     "intake": bama_intake.service.service,
     "dispatch": bama_dispatch.service.service,
     "mutualaid": bama_mutualaid.service.service,
     "notify": bama_notify.service.service,
-    "review": bama_review.service.service,
+    "review": _review,
 }
 
 

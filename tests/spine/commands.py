@@ -4,6 +4,7 @@ from contextlib import asynccontextmanager
 from dataclasses import dataclass
 
 from bama_intake.calls import EnterCall
+from bama_intake.places.placing import Placed
 from bama_shared.events import Personal
 from bama_shared.location import Location
 from bama_shared.runtime.clock import Clock
@@ -29,7 +30,7 @@ class Fail:
 
 
 def call(address="1 Elm St", at=WEST, **personal):
-    return EnterCall("ILL2", Location(address=address, **at), personal=Personal(**personal))
+    return EnterCall("ILL2", Placed(Location(address=address, **at)), personal=Personal(**personal))
 
 
 @asynccontextmanager

@@ -85,7 +85,7 @@ async def test_personal_details_stand_beside_the_chain_and_can_be_erased(log, no
         (None, "side door"),
     ]
 
-    assert await log.erase(["1001"]) == 1
+    assert await log.erase(["1001"], node.state.incidents["1001"].personal_positions) == 1
     assert [entry[:3] for entry in await log.read(0, 100)] == [entry[:3] for entry in before]
     assert [each.remarks for each in (await log.personal(list(stored))).values()] == ["side door"]
     async with log.lock(len(before), [b"key"]) as locked:

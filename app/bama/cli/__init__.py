@@ -1,7 +1,7 @@
 """The `bama` command. A sub-command's module is imported only when it is wanted, to keep starts quick."""
 
 import importlib
-import importlib.util
+import os
 import sys
 from importlib.metadata import version
 from typing import Annotated
@@ -11,7 +11,7 @@ import typer
 from bama_shared.errors import BamaError
 
 # Each names a module here that has a `typer.Typer` called `app`, or else a function of the same name.
-COMMANDS = ("serve", "demo", "region", "calls", "simulate", "log", "replay", "review")
+COMMANDS = ("serve", "demo", "region", "calls", "simulate", "log", "replay", "review", "ops")
 
 
 def _show_version(asked: bool) -> None:
@@ -31,8 +31,6 @@ def build(wanted: str | None = None) -> typer.Typer:
         callback=_root, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
     )
     for name in [wanted] if wanted in COMMANDS else COMMANDS:
-        if importlib.util.find_spec(f"{__name__}.{name}") is None:
-            continue
         module = importlib.import_module(f"{__name__}.{name}")
         if hasattr(module, "app"):
             app.add_typer(module.app, name=name)
@@ -46,6 +44,8 @@ def main() -> None:
         build(sys.argv[1] if sys.argv[1:] else None)(prog_name="bama")
     except BamaError as error:
         sys.exit(f"bama: {error}")
+    except BrokenPipeError:  # as when piped to `head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         if error.filename is None:
             raise

@@ -1,14 +1,23 @@
 import shutil
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from bama.cli.logflags import DATA_DIR, DatabaseUrl, DataDir, with_log
 from bama.regions import find_region
-from bama_shared.errors import Conflict
+from bama.server.settings import Settings
+from bama.server.wiring import load_resources
+from bama_intake.places.lists import build_geocoder, read_landmarks
+from bama_shared.errors import Conflict, Invalid
+from bama_shared.log import Log
 from bama_shared.region.loading import FILE_NAME, load_region
+from bama_shared.runtime.clock import Clock
+from bama_shared.runtime.running import open_node
+from bama_shared.runtime.setup import ConfigureRegion
 
-app = typer.Typer(help="Start and check a region's files.", no_args_is_help=True)
+app = typer.Typer(help="Start, check and apply a region's files.", no_args_is_help=True)
 
 NameOrFolder = Annotated[str, typer.Argument(metavar="NAME|DIR", help="A shipped region, or a folder")]
 
@@ -16,7 +25,9 @@ NameOrFolder = Annotated[str, typer.Argument(metavar="NAME|DIR", help="A shipped
 @app.command()
 def check(region: NameOrFolder) -> None:
     """Name the file, key and fix for each mistake."""
-    loaded = load_region(find_region(region))
+    resources = load_resources(Settings.model_construct(region=region))
+    loaded = resources.region
+    build_geocoder(replace(resources, cache_dir=None))
     tables = {
         "call types": loaded.call_types,
         "agencies": loaded.agencies,
@@ -24,6 +35,9 @@ def check(region: NameOrFolder) -> None:
         "units": loaded.units,
         "hospitals": loaded.hospitals,
     }
+    lists = [each for each in loaded.places.files if not each.lower().endswith("json")]
+    if bad := [f"{each}, {row}" for each in lists for row in read_landmarks(find_region(region) / each)[1]]:
+        raise Invalid("\n".join(bad))
     print(f"{loaded.name} has no mistakes. " + ", ".join(f"{k}: {len(v)}" for k, v in tables.items()))
 
 
@@ -34,3 +48,18 @@ def copy(region: NameOrFolder, folder: Annotated[Path, typer.Argument(help="A ne
         raise Conflict(f"{folder} exists already. Name a new folder.")
     shutil.copytree(find_region(region), folder)
     print(f"Edit {folder / FILE_NAME}, then run: bama region check {folder}")
+
+
+@app.command()
+def apply(region: NameOrFolder, data_dir: DataDir = DATA_DIR, database_url: DatabaseUrl = None) -> None:
+    """Put a changed region in force on every replica, with no restart."""
+    loaded = load_region(find_region(region))
+
+    async def work(log: Log) -> None:
+        async with open_node(log, Clock()) as node:
+            await node.submit(ConfigureRegion(loaded), "command line")
+
+    with_log(data_dir, database_url, work)
+    print(
+        f"{loaded.name} is in force. Changed street and place files are read when each replica next starts."
+    )

@@ -50,7 +50,7 @@ class Server:
 
     def start(self) -> None:
         self.stop()
-        tether = [sys.executable, "-I", "-S", TETHER, str(self.stop_signal.value)]
+        tether = [sys.executable, "-I", "-S", str(TETHER), str(self.stop_signal.value)]
         with self.log.open("ab") as log:
             # A session of its own keeps Ctrl-C from stopping the database before those who write to it.
             self._tether = subprocess.Popen(

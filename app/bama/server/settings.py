@@ -1,11 +1,17 @@
+from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
 from typing import Literal
 
-from pydantic import Field, ValidationError, field_validator
+from pydantic import Field, FilePath, ValidationError, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from bama.services import SERVICES
 from bama_shared.errors import Invalid
+from bama_shared.web.limits import REQUESTS_PER_S
+
+
+def _networks(listed: str) -> tuple[IPv4Network | IPv6Network, ...]:
+    return tuple(ip_network(each.strip(), strict=False) for each in listed.split(",") if each.strip())
 
 
 class Settings(BaseSettings):
@@ -22,6 +28,9 @@ class Settings(BaseSettings):
     nats_url: str | None = None
     only: str = ""
     admin_token: str | None = None
+    nats_ca_file: FilePath | None = None
+    webhook_allow_networks: str = ""
+    requests_per_s: float = Field(default=REQUESTS_PER_S, gt=0)
     stream_replicas: int = Field(default=1, ge=1, le=5)
     log_level: Literal["debug", "info", "warning", "error"] = "info"
 
@@ -32,6 +41,23 @@ class Settings(BaseSettings):
             raise ValueError(f"the services are {', '.join(SERVICES)}")
         return only
 
+    @field_validator("webhook_allow_networks")
+    @classmethod
+    def _are_networks(cls, listed: str) -> str:
+        _networks(listed)
+        return listed
+
+    @field_validator("database_url")
+    @classmethod
+    def _is_postgresql(cls, url: str | None) -> str | None:
+        if url and not url.startswith(("postgresql://", "postgres://", "postgresql+asyncpg://")):
+            raise ValueError("it must begin with postgresql://")
+        return url
+
+    @property
+    def webhook_networks(self) -> tuple[IPv4Network | IPv6Network, ...]:
+        return _networks(self.webhook_allow_networks)
+
     @classmethod
     def with_flags(cls, **flags: object) -> "Settings":
         try:
@@ -40,4 +66,5 @@ class Settings(BaseSettings):
             fault = error.errors()[0]
             name = str(fault["loc"][0])
             message = fault["msg"].removeprefix("Value error, ")
-            raise Invalid(f"--{name.replace('_', '-')} or BAMA_{name.upper()}: {message}.") from error
+            flag = f"--{name.replace('_', '-')} or " if name in flags else ""
+            raise Invalid(f"{flag}BAMA_{name.upper()}: {message}.") from error

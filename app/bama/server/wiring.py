@@ -68,7 +68,7 @@ def load_resources(settings: Settings) -> Resources:
     streets = settings.streets or (folder / region.streets if region.streets else None)
     if streets and not streets.is_file():
         raise Invalid(f"There is no street file at {streets}.")
-    return Resources(region, folder, streets, settings.data_dir / "cache")
+    return Resources(region, folder, streets, settings.data_dir / "cache", settings.webhook_networks)
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -90,7 +90,7 @@ async def run(prepared: Prepared, clock: Clock | None = None) -> AsyncIterator[R
     settings, services = prepared.settings, prepared.services
     database, bus, follower = (
         Database(prepared.database_url),
-        Bus(prepared.nats_url, settings.stream_replicas),
+        Bus(prepared.nats_url, settings.stream_replicas, settings.nats_ca_file),
         Follower(),
     )
     parts = [database, bus, prepared.resources, *(part for each in services for part in each.parts)]
@@ -99,13 +99,15 @@ async def run(prepared: Prepared, clock: Clock | None = None) -> AsyncIterator[R
         stack.push_async_callback(bus.close)
         await database.migrate()
         node = await stack.enter_async_context(open_node(PostgresLog(database), clock or Clock(), parts))
-        await node.submit(ConfigureRegion(prepared.resources.region), "setup")
+        await node.submit(
+            ConfigureRegion(prepared.resources.region, only_if_new=bool(settings.database_url)), "setup"
+        )
         admin_token = await first_admin_token(node, settings)
         workers = [worker for each in services for worker in (Reactor(each.rules).run, *each.workers)]
         await stack.enter_async_context(
             working(node, [bus.connect, follower.listen, follower.follow, relay, *workers])
         )
-        await stack.enter_async_context(_http(node, services, prepared.listener))
+        await stack.enter_async_context(_http(node, prepared))
         host = f"[{settings.host}]" if ":" in settings.host else settings.host
         yield Running(f"http://{host}:{prepared.listener.getsockname()[1]}", node, admin_token)
 
@@ -118,8 +120,10 @@ class _Server(uvicorn.Server):
 
 
 @asynccontextmanager
-async def _http(node: Node, services: list[Service], listener: socket.socket) -> AsyncIterator[None]:
-    app = build_app(router for each in services for router in each.routers)
+async def _http(node: Node, prepared: Prepared) -> AsyncIterator[None]:
+    app = build_app(
+        (router for each in prepared.services for router in each.routers), prepared.settings.requests_per_s
+    )
     app.state.node = node
     config = uvicorn.Config(
         app,
@@ -128,12 +132,12 @@ async def _http(node: Node, services: list[Service], listener: socket.socket) ->
         log_config=None,
         access_log=False,
         timeout_keep_alive=75,
-        timeout_graceful_shutdown=2,
+        timeout_graceful_shutdown=6,
     )
     server = _Server(config)
-    serving = asyncio.create_task(server.serve([listener]))
+    serving = asyncio.create_task(server.serve([prepared.listener]))
     try:
         yield
     finally:
-        server.should_exit = True
+        node.draining = server.should_exit = True
         await serving

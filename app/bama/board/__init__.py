@@ -1,0 +1,1 @@
+"""The board: one page, built on the public API alone."""

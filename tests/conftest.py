@@ -22,3 +22,11 @@ def servers(tmp_path_factory):
         embedded.nats(data) as nats_url,
     ):
         yield Servers(postgres_url, nats_url, folder)
+
+
+@pytest.fixture
+def receiver():
+    from tests.harness.receiver import receiving
+
+    with receiving() as running:
+        yield running

@@ -35,14 +35,19 @@ class Grant:
 Lookup = Callable[[str, str], Awaitable[Grant | None]]
 
 
-async def admit_partners(client: Client, bama_password: str, lookup: Lookup) -> Subscription:
-    """Answer NATS with `lookup(user, password)`. With no replica answering, no partner can join."""
+async def admit_partners(client: Client, bama_password: str, prefix: str, lookup: Lookup) -> Subscription:
+    """Answer NATS with `lookup(user, password)`. With no replica answering, no partner can join.
+
+    Regions may share a NATS, so each answers only for the users whose names begin with its prefix.
+    """
     issuer = _issuer(bama_password)
 
     async def answer(message: Msg) -> None:
         request = json.loads(_decode(message.data.split(b".")[1]))["nats"]
         login = request["connect_opts"]
         user = login.get("user", "")
+        if not user.startswith(prefix):
+            return
         grant = await lookup(user, login.get("pass", ""))
         verdict = {"error": "unknown user or wrong password"}
         if grant:
@@ -51,7 +56,7 @@ async def admit_partners(client: Client, bama_password: str, lookup: Lookup) -> 
         claims = {"sub": request["user_nkey"], "aud": request["server_id"]["id"]}
         await message.respond(_signed(issuer, claims, "authorization_response", verdict).encode())
 
-    return await client.subscribe(CALLOUT_SUBJECT, queue="logins", cb=answer)
+    return await client.subscribe(CALLOUT_SUBJECT, cb=answer)
 
 
 def issuer_public_key(bama_password: str) -> str:

@@ -155,6 +155,16 @@ def test_beside_an_assisting_fly_car_the_nearest_staffed_ambulance_goes(center):
 
 
 @pytest.mark.rule("BRM-12")
+def test_a_late_first_due_ambulance_is_not_cancelled_by_a_farther_one(center):
+    incident_id = center.call("26A8", at=MAINE)
+    announce(center, incident_id, "maine", "driver", "bls_chief")
+    center.wait(minutes=10)
+    center.report("7921", "en_route")
+    center.report("8521", "en_route")
+    assert center.responding(incident_id) == ["8521"]
+
+
+@pytest.mark.rule("BRM-12")
 def test_only_a_closer_unit_that_is_actually_responding_cancels_a_farther_one(center):
     incident_id = center.call("26A8", at=MAINE)
     center.wait(minutes=5)

@@ -89,6 +89,7 @@ class Servers:
         """Serve in a thread, and yield an administrator's `Api`. Pass `database_url` for a second replica."""
         folder = write_region(self.folder / uuid.uuid4().hex, region_toml)
         defaults = {"region": str(folder), "data_dir": folder / "data", "port": 0, "admin_token": ADMIN_TOKEN}
+        settings.setdefault("webhook_allow_networks", "127.0.0.1/32")
         settings.setdefault("nats_url", self.nats_url)
         settings["database_url"] = settings.get("database_url") or self.new_database()
         with prepare(Settings(**defaults | settings)) as prepared, _in_thread(prepared, clock) as running:
@@ -139,3 +140,13 @@ def bama_process(*flags, port=None, env=None):
     finally:
         process.terminate()
         process.wait(60)
+
+
+def run_bama(*words, succeeds=True, **more):
+    """The command line, as a process."""
+    done = subprocess.run(
+        [sys.executable, "-m", "bama", *map(str, words)], capture_output=True, text=True, timeout=220, **more
+    )
+    assert (done.returncode == 0) == succeeds, done.stdout[-2000:] + done.stderr[-2000:]
+    assert "Traceback" not in done.stderr
+    return done

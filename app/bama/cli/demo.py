@@ -22,7 +22,7 @@ from bama_shared.logs import configure_logging
 from bama_shared.region.loading import load_region
 
 LOG_FILE = Path("bama-demo.jsonl")
-CALL_LOG_SPEED, CALL_LOG_SLACK_S = 20_000, 30
+CALL_LOG_SPEED, CALL_LOG_SLACK_S = 20_000, 5
 
 
 def demo(

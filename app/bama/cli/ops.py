@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from bama.cli.logflags import DATA_DIR, DatabaseUrl, DataDir
+from bama.cluster.credentials import make_secrets
 from bama.server import upkeep
 from bama_shared.nats_logins import issuer_public_key
 
@@ -43,3 +44,15 @@ def nats_issuer(
 ) -> None:
     """Print the key with which NATS checks our word on partners' logins."""
     print(issuer_public_key(password))
+
+
+@app.command()
+def secrets(
+    folder: Path,
+    host: Annotated[
+        list[str] | None, typer.Option(help="A further name or address for the certificates")
+    ] = None,
+) -> None:
+    """Make a deployment's passwords and certificates. What the folder has already is kept."""
+    make_secrets(folder, host or ())
+    print(f"The passwords are in {folder / 'secrets.env'}.")

@@ -12,6 +12,7 @@ from statistics import fmean
 import httpx
 from rich.console import Console
 
+from bama.calllogs.calls import counted
 from bama.demo.client import Client
 from bama.demo.crews import Crews
 from bama.demo.feed import Feed, messages
@@ -46,7 +47,7 @@ async def play(
         messages(prepared.nats_url, running.node.state.log_id) as arriving,
     ):
         node, admin = running.node, Client(http, pace, running.admin_token or "")
-        pace.unheard_since = lambda: pace.start if node.state.position > feed.position else None
+        pace.unheard_since = lambda: pace.start if node.state.position > min([feed.position, *node.reacted_to.values()]) else None
 
         async def listen() -> None:
             async for message in arriving:
@@ -133,7 +134,7 @@ async def _sum_up(stage: Stage, running: Running, log_file: Path) -> None:
     stage.say("Summary")
     say = stage.console.print
     say(
-        f"{len(calls):,} calls: "
+        f"{counted(len(calls), 'call')}: "
         + ", ".join(f"{number:,} {outcome}" for outcome, number in outcomes.items() if number)
         + "."
     )

@@ -29,6 +29,7 @@ class Bus:
         self.heard = 0  # the last position seen on the stream
         self._servers = url.split(",")
         self._tls = ssl.create_default_context(cafile=ca_file) if ca_file else None
+        self._joined = asyncio.Event()
         self._complained = False
 
     @property
@@ -50,8 +51,10 @@ class Bus:
             error_cb=self._on_error,
             reconnected_cb=self._on_reconnect,
         )
+        self._joined.set()
 
     async def connected(self) -> Client:
+        await self._joined.wait()
         while not self.client.is_connected:
             await asyncio.sleep(0.05)
         return self.client

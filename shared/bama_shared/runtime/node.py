@@ -1,5 +1,5 @@
 from collections.abc import Awaitable, Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import TypeVar, cast
 
@@ -22,6 +22,7 @@ class Node:
     writer: Writer
     clock: Clock
     parts: dict[type, object]
+    reacted_to: dict[str, int] = field(default_factory=dict)  # by service, the position that its rules last saw
     draining: bool = False  # set when the process is about to stop
 
     @property

@@ -39,6 +39,7 @@ class Reactor:
                 except Exception:  # one broken rule must not stop the others
                     logger.exception("rule failed", service=self._actor.name)
                     RULE_FAILURES.labels(self._actor.name).inc()
+            node.reacted_to[self._actor.name] = seen
             rest_s = min(IDLE_S, REST_FACTOR * self._spent_s) if self._spent_s > CHEAP_PASS_S else 0
             await asyncio.sleep(rest_s)
             wait_s = min(IDLE_S, node.clock.real_s_until(self._wake_at)) if self._wake_at else IDLE_S

@@ -138,4 +138,8 @@ def _may_yet_serve(spare: Assignment, met: dict[Need, Assignment], still_open: t
     holders = [each for need, each in met.items() if need.suits(spare) and not each.arrived]
     if any(_is_promise(each) for each in holders):
         return True
-    return spare.covers and _is_promise(spare) and any(_due(spare) < _due(each) for each in holders)
+    if (
+        not spare.covers
+    ):  # a partner's has been replaced, but one of ours that rolled now might still be first
+        return spare.poll_id is None and any((spare.eta_s or 0) < (each.eta_s or 0) for each in holders)
+    return _is_promise(spare) and any(_due(spare) < _due(each) for each in holders)

@@ -7,7 +7,7 @@ from fastapi_offline import FastAPIOffline
 
 from bama_shared.web.guard import Guard
 from bama_shared.web.limits import REQUESTS_PER_S
-from bama_shared.web.problems import RESPONSES, answer_with_problems
+from bama_shared.web.problems import RESPONSES, Problem, answer_with_problems
 from bama_shared.web.routes import health, metrics, region, tokens
 
 _IDEMPOTENCY_KEY = {
@@ -42,6 +42,7 @@ def build_app(routers: Iterable[APIRouter], requests_per_s: float = REQUESTS_PER
 def _with_headers(document: dict[str, Any]) -> dict[str, Any]:
     """Describe the two headers that `Desk` reads itself, which is quicker than having FastAPI parse them."""
     document["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+    document["components"]["schemas"]["Problem"] = Problem.model_json_schema()
     for path, operations in document["paths"].items():
         for method, operation in operations.items():
             if path.startswith("/v1"):

@@ -19,8 +19,9 @@ from bama_shared.runtime.rules import Turn
 from bama_shared.state import State
 from bama_shared.state.coverage import Need
 from bama_shared.state.incidents import Incident
+from bama_shared.state.plan import is_toned
 
-NO_UNIT = "no suitable unit is free"
+NO_UNIT, NO_CREW = "no suitable unit is free", "no staffed unit may go yet"
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,7 +103,9 @@ class Plan:
                 and need_id not in incident.response.queued
                 and any(each.id == need_id for each in incident.coverage.open)
             ):
-                yield NeedQueued(incident_id, need_id, NO_UNIT)
+                yield NeedQueued(
+                    incident_id, need_id, NO_CREW if is_toned(incident, state.region) else NO_UNIT
+                )
 
 
 def _may_be_turned(state: State, unit_id: str, assignment_id: str) -> bool:

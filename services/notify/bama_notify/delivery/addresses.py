@@ -1,6 +1,7 @@
 """Which addresses a webhook may reach. The check is on the address connected to, so no name can dodge it."""
 
 import asyncio
+import re
 import socket
 from collections.abc import Awaitable, Callable, Iterable, Sequence
 from ipaddress import IPv4Address, IPv4Network, IPv6Address, IPv6Network, ip_address
@@ -13,6 +14,7 @@ from bama_shared.errors import Invalid
 
 Resolver = Callable[[str, int], Awaitable[list[str]]]
 
+_HOST = re.compile(r"[\w.:-]+")
 _NAT64 = IPv6Network("64:ff9b::/96")
 
 
@@ -48,7 +50,7 @@ class AddressGuard(httpcore.AnyIOBackend):
             raise Invalid(f"`url` is not a URL: {error}.") from None
         if (
             parsed.scheme not in ("http", "https")
-            or not host
+            or not _HOST.fullmatch(host)
             or parsed.userinfo
             or not 0 < (parsed.port or 80) < 65536
         ):

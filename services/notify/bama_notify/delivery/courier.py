@@ -3,7 +3,6 @@
 import asyncio
 import random
 import time
-from datetime import UTC, datetime
 
 import msgspec
 
@@ -83,7 +82,12 @@ class Courier:
             if not (task := asyncio.current_task()) or not task.cancelling():
                 self.attempts.append(
                     Attempt(
-                        self.id, record.position, record.event.type_name(), datetime.now(UTC), took_ms, error
+                        self.id,
+                        record.position,
+                        record.event.type_name(),
+                        self._node.clock.real_now(),
+                        took_ms,
+                        error,
                     )
                 )
         self._failures = 0

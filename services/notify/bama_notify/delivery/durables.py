@@ -43,7 +43,7 @@ async def answer_logins(node: Node) -> None:
         )
         return grant_for(node.state.log_id, subscription.id) if known else None
 
-    await admit_partners(await bus.connected(), bus.password, lookup)
+    await admit_partners(await bus.connected(), bus.password, f"{node.state.log_id}-", lookup)
 
 
 class DurableSender:

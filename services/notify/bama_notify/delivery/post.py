@@ -81,7 +81,7 @@ class Post:
                 if row.subscription_id not in self._running:
                     url = subscription.url
                     sender = (
-                        WebhookSender(url, self.guard)
+                        WebhookSender(url, self.guard, node.clock)
                         if url
                         else DurableSender(node.part(Bus), node.state.log_id, subscription.id)
                     )

@@ -3,7 +3,6 @@
 import asyncio
 import ssl
 from collections.abc import Sequence
-from datetime import UTC, datetime
 from functools import cache
 
 import httpcore
@@ -12,6 +11,7 @@ from standardwebhooks.webhooks import Webhook
 
 from bama_notify.delivery.addresses import AddressGuard
 from bama_shared.events.cloudevents import CONTENT_TYPE
+from bama_shared.runtime.clock import Clock
 
 TIMEOUT_S = 5
 MOST_REPLY_BYTES = 16_384
@@ -31,7 +31,8 @@ def _tls() -> ssl.SSLContext:
 class WebhookSender:
     """httpcore follows no redirect and reads no proxy setting."""
 
-    def __init__(self, url: str, guard: AddressGuard) -> None:
+    def __init__(self, url: str, guard: AddressGuard, clock: Clock) -> None:
+        self._clock = clock
         parsed = httpx.URL(url)
         self._url = httpcore.URL(
             scheme=parsed.raw_scheme, host=parsed.raw_host, port=parsed.port, target=parsed.raw_path
@@ -43,7 +44,7 @@ class WebhookSender:
         )
 
     async def send(self, message_id: str, body: bytes, secrets: Sequence[str]) -> None:
-        now = datetime.now(UTC)
+        now = self._clock.real_now()
         signatures = " ".join(Webhook(each).sign(message_id, now, body.decode()) for each in secrets)
         headers = [
             (b"Host", self._host),

@@ -1,0 +1,1 @@
+"""The production topology of deploy/, run from the same configuration files as processes on this machine."""

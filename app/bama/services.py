@@ -3,6 +3,8 @@
 from collections.abc import Callable, Collection
 from dataclasses import replace
 
+from fastapi import APIRouter
+
 import bama_dispatch.service
 import bama_intake.service
 import bama_mutualaid.service
@@ -10,6 +12,7 @@ import bama_notify.service
 import bama_review.service
 from bama.board import routes as board
 from bama.simulation import routes as what_if
+from bama_shared.region import Region
 from bama_shared.runtime.service import Resources, Service
 
 
@@ -32,3 +35,7 @@ SERVICES: dict[str, Callable[[Resources], Service]] = {
 
 def make_services(resources: Resources, only: Collection[str] = ()) -> list[Service]:
     return [make(resources) for name, make in SERVICES.items() if not only or name in only]
+
+
+def all_routers() -> list[APIRouter]:
+    return [router for each in make_services(Resources(Region(name="any"))) for router in each.routers]

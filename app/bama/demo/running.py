@@ -47,7 +47,9 @@ async def play(
         messages(prepared.nats_url, running.node.state.log_id) as arriving,
     ):
         node, admin = running.node, Client(http, pace, running.admin_token or "")
-        pace.unheard_since = lambda: pace.start if node.state.position > min([feed.position, *node.reacted_to.values()]) else None
+        pace.unheard_since = lambda: (
+            pace.start if node.state.position > min([feed.position, *node.reacted_to.values()]) else None
+        )
 
         async def listen() -> None:
             async for message in arriving:

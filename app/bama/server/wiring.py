@@ -12,7 +12,7 @@ from bama import embedded
 from bama.regions import find_region
 from bama.server.first_admin import first_admin_token
 from bama.server.settings import Settings
-from bama.services import make_services
+from bama.services import all_routers, make_services
 from bama_shared.bus import Bus
 from bama_shared.bus.follower import Follower
 from bama_shared.bus.relay import relay
@@ -122,7 +122,9 @@ class _Server(uvicorn.Server):
 @asynccontextmanager
 async def _http(node: Node, prepared: Prepared) -> AsyncIterator[None]:
     app = build_app(
-        (router for each in prepared.services for router in each.routers), prepared.settings.requests_per_s
+        (router for each in prepared.services for router in each.routers),
+        prepared.settings.requests_per_s,
+        all_routers if prepared.settings.only else None,
     )
     app.state.node = node
     config = uvicorn.Config(

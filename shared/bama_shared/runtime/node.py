@@ -22,7 +22,9 @@ class Node:
     writer: Writer
     clock: Clock
     parts: dict[type, object]
-    reacted_to: dict[str, int] = field(default_factory=dict)  # by service, the position that its rules last saw
+    reacted_to: dict[str, int] = field(
+        default_factory=dict
+    )  # by service, the position that its rules last saw
     draining: bool = False  # set when the process is about to stop
 
     @property

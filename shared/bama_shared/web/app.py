@@ -1,4 +1,5 @@
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import cache
 from importlib.metadata import version
 from typing import Any
 
@@ -18,8 +19,15 @@ _IDEMPOTENCY_KEY = {
 }
 
 
-def build_app(routers: Iterable[APIRouter], requests_per_s: float = REQUESTS_PER_S) -> FastAPI:
-    """The HTTP face of one process. Set `app.state.node` before serving it."""
+def build_app(
+    routers: Iterable[APIRouter],
+    requests_per_s: float = REQUESTS_PER_S,
+    all_routers: Callable[[], Iterable[APIRouter]] | None = None,
+) -> FastAPI:
+    """The HTTP face of one process. Set `app.state.node` before serving it.
+
+    A process that runs only some services still describes `all_routers`, which the proxy joins.
+    """
     app: FastAPI = FastAPIOffline(
         title="bama",
         version=version("bama"),
@@ -34,8 +42,8 @@ def build_app(routers: Iterable[APIRouter], requests_per_s: float = REQUESTS_PER
         app.include_router(router)
     answer_with_problems(app)
     app.add_middleware(Guard, requests_per_s=requests_per_s)
-    describe = app.openapi
-    app.openapi = lambda: app.openapi_schema or _with_headers(describe())  # type: ignore[method-assign]
+    own = app.openapi
+    app.openapi = cache(lambda: build_app(all_routers()).openapi() if all_routers else _with_headers(own()))  # type: ignore[method-assign]
     return app
 
 

@@ -1,4 +1,4 @@
-# Needs only Python 3.11 or later and make. `make cluster` and `make chaos` also need nginx and openssl.
+# Needs only Python 3.11 or later and make. `make cluster` and `make chaos` also need nginx, openssl and libfaketime.
 PYTHON ?= python3
 BIN := .venv/bin
 SEEDS ?= 1-3
@@ -25,7 +25,7 @@ lint: .venv/.installed-test .venv/.installed-lint
 cluster: install
 	$(BIN)/python -m bama.cluster
 
-chaos: install
+chaos: .venv/.installed-test
 	$(BIN)/python -m tests.chaos --seeds $(SEEDS)
 
 bench: .venv/.installed-test .venv/.installed-bench

@@ -25,7 +25,14 @@ def board(browser):
         page = browser.new_page(viewport={"width": size[0], "height": size[1]})
         pages.append(page)
         page.on("pageerror", lambda error: errors.append(error.message))
-        page.on("console", lambda line: line.type != "error" or any(each in line.text for each in tolerated) or errors.append(line.text))
+        page.on(
+            "console",
+            lambda line: (
+                line.type != "error"
+                or any(each in line.text for each in tolerated)
+                or errors.append(line.text)
+            ),
+        )
         page.goto(f"{api.url}/#ticket={api.as_role(role, ticket=True, **scope).token}")
         expect(page.get_by_role("button", name="Sign out")).to_be_visible()
         return page

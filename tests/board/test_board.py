@@ -26,7 +26,9 @@ def section(page, name):
 
 
 def test_a_call_is_entered_by_type_ahead_and_its_duplicate_linked(serve, board, tmp_path):
-    streets = write_streets(tmp_path / "streets.geojson", ("Wallingford Rd", [[-71.12, 42.35], [-71.118, 42.35]], NUMBERS))
+    streets = write_streets(
+        tmp_path / "streets.geojson", ("Wallingford Rd", [[-71.12, 42.35], [-71.118, 42.35]], NUMBERS)
+    )
     api = serve(TWO_UNITS, streets=streets)
     page = board(api)
     assert "ticket" not in page.url
@@ -69,7 +71,11 @@ def test_a_partner_on_a_phone_answers_a_poll_and_the_roll_call_and_is_stood_down
     page.get_by_role("button", name="en route").click()
     expect(section(page, "Your units")).to_contain_text("21: en route")
     [sent] = api.items("/v1/assignments")
-    assert (sent["unit_id"], sent["eta_s"], api.items("/v1/roll-calls")[0]["answers"]["south"]) == ("21", 180, "answered")
+    assert (sent["unit_id"], sent["eta_s"], api.items("/v1/roll-calls")[0]["answers"]["south"]) == (
+        "21",
+        180,
+        "answered",
+    )
     assert page.evaluate("document.documentElement.scrollWidth") == 390
     api.ok("/v1/incidents/1001/close", {"disposition": "cancelled"})
     expect(section(page, "Stand down")).to_contain_text("21 is no longer needed at 40 Elm St")
@@ -87,7 +93,13 @@ def test_markup_in_any_field_shows_as_text(serve, board):
     partner.get_by_label("ETA in minutes").fill("3")
     partner.get_by_role("button", name="Sending").click()
     section(page, "Incidents").get_by_text("1001").click()
-    for each, name in ((page, "Calls and notes"), (page, "Units sent"), (page, "Timeline"), (partner, "Your units"), (partner, "Announcements")):
+    for each, name in (
+        (page, "Calls and notes"),
+        (page, "Units sent"),
+        (page, "Timeline"),
+        (partner, "Your units"),
+        (partner, "Announcements"),
+    ):
         expect(section(each, name)).to_contain_text(MARKUP)
         assert each.locator("img").count() == 0
 
@@ -102,7 +114,10 @@ def test_a_reviewer_scrubs_back_in_time_and_takes_a_report(serve, board):
     api.ok("/v1/calls", {"address": "2 Second St", **EAST})
     page = board(api, "reviewer")
     expect(section(page, "Incidents")).to_contain_text("2 Second St")
-    section(page, "Time").evaluate("(slider, at) => { slider.value = Date.parse(at) + 1; slider.dispatchEvent(new Event('input')); }", then)
+    section(page, "Time").evaluate(
+        "(slider, at) => { slider.value = Date.parse(at) + 1; slider.dispatchEvent(new Event('input')); }",
+        then,
+    )
     section(page, "Incidents").get_by_text("1 First St").click()
     expect(section(page, "Timeline")).to_contain_text("A1 was dispatched")
     expect(section(page, "Timeline")).not_to_contain_text("closed")
@@ -113,7 +128,16 @@ def test_a_reviewer_scrubs_back_in_time_and_takes_a_report(serve, board):
 
 def test_a_lost_connection_shows_and_the_page_catches_up_by_itself(servers, board, tmp_path):
     region, port = write_region(tmp_path / "region", town_toml(unit("A1"))), free_port()
-    flags = ("--region", region, "--database-url", servers.new_database(), "--nats-url", servers.nats_url, "--data-dir", tmp_path)
+    flags = (
+        "--region",
+        region,
+        "--database-url",
+        servers.new_database(),
+        "--nats-url",
+        servers.nats_url,
+        "--data-dir",
+        tmp_path,
+    )
     with bama_process(*flags, port=port) as api:
         page = board(api, tolerated=["net::ERR_"])  # the browser's own note that the server is away
         expect(section(page, "Units")).to_contain_text("available")

@@ -1,0 +1,1 @@
+"""Faults thrown at a real cluster under steady calls. `make chaos` runs it."""

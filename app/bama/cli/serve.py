@@ -1,4 +1,5 @@
 import asyncio
+import gc
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -40,6 +41,7 @@ def serve(
 
 async def _serve(prepared: Prepared) -> None:
     async with run(prepared) as running:
+        _quiet_the_collector()
         state = running.node.state
         structlog.get_logger().info(
             "ready", url=running.url, region=state.region.name, position=state.position
@@ -55,3 +57,10 @@ async def _serve(prepared: Prepared) -> None:
                 flush=True,
             )
         await asyncio.Future()
+
+
+def _quiet_the_collector() -> None:
+    """A full collection walks every module and street, which would stall dispatch for a tenth of a second."""
+    gc.collect()
+    gc.freeze()
+    gc.set_threshold(20_000, 10, 20)

@@ -122,7 +122,7 @@ class _Server(uvicorn.Server):
 @asynccontextmanager
 async def _http(node: Node, prepared: Prepared) -> AsyncIterator[None]:
     app = build_app(
-        (router for each in prepared.services for router in each.routers),
+        [router for each in prepared.services for router in each.routers],
         prepared.settings.requests_per_s,
         all_routers if prepared.settings.only else None,
     )
@@ -131,6 +131,7 @@ async def _http(node: Node, prepared: Prepared) -> AsyncIterator[None]:
         app,
         lifespan="off",
         ws="none",
+        server_header=False,
         log_config=None,
         access_log=False,
         timeout_keep_alive=75,

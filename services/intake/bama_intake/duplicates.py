@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import islice
 from math import cos, floor, radians
 
-from bama_intake.likeness import SEEN_FROM_M, Sighting, compare, is_same_caller_and_place
+from bama_intake.likeness import SEEN_FROM_M, Sighting, compare, is_same_caller_and_place, may_be_alike
 from bama_shared.events.intake.calls import Likeness
 from bama_shared.geo import Point
 from bama_shared.state import State
@@ -37,9 +37,12 @@ def find_duplicates(state: State, new: Sighting) -> Duplicates:
         recent = [
             each
             for each in _sightings(incident, state)
-            if abs((new.at - each.at).total_seconds()) <= settings.duplicate_window_s
+            if may_be_alike(new, each, settings.duplicate_score)
+            and abs((new.at - each.at).total_seconds()) <= settings.duplicate_window_s
         ]
-        score, reasons = max((compare(new, each) for each in recent), default=(0.0, []))
+        if not recent:
+            continue
+        score, reasons = max(compare(new, each) for each in recent)
         if score >= settings.duplicate_score:
             found.append(Likeness(incident.id, round(score, 2), tuple(reasons)))
         if any(is_same_caller_and_place(new, each) for each in recent) and not _patient_has_left(incident):

@@ -1,10 +1,11 @@
 """How alike two calls are, and why."""
 
 import re
-from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
-from math import exp
+from math import exp, log, sqrt
+
+from msgspec import Struct
 
 from bama_shared.addresses.names import readings
 from bama_shared.addresses.parsing import parse_address
@@ -22,11 +23,11 @@ HALF_AS_LIKELY_S = 1200
 OTHER_APARTMENT, OTHER_HOUSE, OTHER_STREET, OTHER_KIND, OTHER_DIRECTION = 0.2, 0.6, 0.6, 0.7, 0.6
 SAME_NUMBER = 0.6
 _KEYPAD = str.maketrans("abcdefghijklmnopqrstuvwxyz", "22233344455566677778889999")
+_PUNCTUATION = str.maketrans("", "", " ()-.")
 _DIGIT_WORDS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 
 
-@dataclass(frozen=True, slots=True)
-class Sighting:
+class Sighting(Struct, frozen=True, gc=False):
     """One call, reduced to what is compared."""
 
     at: datetime
@@ -70,6 +71,8 @@ class Sighting:
 
 def phone_key(written: str) -> str:
     """The last ten digits, or nothing for what cannot be called back."""
+    if len(digits := written.translate(_PUNCTUATION)) == 10 and digits.isascii() and digits.isdigit():
+        return "" if digits[:3] == "911" or len(set(digits)) == 1 else digits
     text = re.sub(
         r"^\s*(?:tel|sips?):|[@;].*|(?<=\d)[\s,]*(?:x|ext\.?|extension|#)\s*\d+\s*$", "", written.lower()
     )
@@ -87,7 +90,9 @@ def phone_key(written: str) -> str:
 
 
 def _apartment_key(written: str) -> str:
-    return re.sub(r"^(?:apartment|apt|unit|suite|ste|no)?0*", "", re.sub(r"[\W_]", "", written.casefold()))
+    return written and re.sub(
+        r"^(?:apartment|apt|unit|suite|ste|no)?0*", "", re.sub(r"[\W_]", "", written.casefold())
+    )
 
 
 @lru_cache(maxsize=8192)
@@ -129,6 +134,17 @@ def is_same_caller_and_place(a: Sighting, b: Sighting) -> bool:
         return _same_address(a, b)
     apart_m = _apart_m(a, b)
     return apart_m is not None and apart_m <= SAME_SPOT_M and max(a.uncertainty_m, b.uncertainty_m) <= REACH_M
+
+
+def may_be_alike(new: Sighting, old: Sighting, least: float) -> bool:
+    """False where neither `compare` nor `is_same_caller_and_place` could find anything. It is much quicker."""
+    if (new.phone and new.phone == old.phone) or (new.spot and new.spot == old.spot):
+        return True
+    if new.point is None or old.point is None:
+        return False
+    apart_m = distance_m(new.point, old.point) - new.uncertainty_m - old.uncertainty_m
+    most = 1.5 if new.apartment and new.apartment == old.apartment else 1.0  # what the rest can multiply by
+    return apart_m <= max(new.reach_m, old.reach_m) * sqrt(2 * log(most / least))
 
 
 def compare(new: Sighting, old: Sighting) -> tuple[float, list[str]]:

@@ -20,6 +20,11 @@ def subject_prefix(log_id: str) -> str:
     return f"bama.log.{log_id}"
 
 
+def bell_subject(log_id: str) -> str:
+    """Outside the stream. A message here holds the position that the stream has reached."""
+    return f"bama.head.{log_id}"
+
+
 class Bus:
     """A connection that is made in the background and never given up: dispatch does not wait for NATS."""
 

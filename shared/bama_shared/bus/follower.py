@@ -1,6 +1,6 @@
 """Keeps this process up to date with what the others write.
 
-The stream says that there is news; the events are then read from the log, since it alone has their personal
+A relay says how far the stream has come; the events are then read from the log, since it alone has their personal
 details. While the stream is silent the log is asked anyway, so dispatch goes on without NATS.
 """
 
@@ -9,8 +9,7 @@ from contextlib import suppress
 
 from nats.aio.msg import Msg
 
-from bama_shared.bus.connection import Bus, subject_prefix
-from bama_shared.bus.relay import POSITION_HEADER
+from bama_shared.bus.connection import Bus, bell_subject
 from bama_shared.runtime.node import Node
 
 
@@ -23,11 +22,11 @@ class Follower:
         bus = node.part(Bus)
 
         async def hear(message: Msg) -> None:
-            bus.heard = int((message.headers or {}).get(POSITION_HEADER, 0))
+            bus.heard = int(message.data)
             if bus.heard > node.state.position:
                 self._news.set()
 
-        await (await bus.connected()).subscribe(f"{subject_prefix(node.state.log_id)}.>", cb=hear)
+        await (await bus.connected()).subscribe(bell_subject(node.state.log_id), cb=hear)
 
     async def follow(self, node: Node) -> None:
         while True:

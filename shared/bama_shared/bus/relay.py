@@ -13,12 +13,11 @@ from nats.js import JetStreamContext
 from nats.js.api import Header
 from nats.js.errors import NotFoundError
 
-from bama_shared.bus.connection import Bus, stream_name, subject_prefix
+from bama_shared.bus.connection import Bus, bell_subject, stream_name, subject_prefix
 from bama_shared.events import Record
 from bama_shared.events.cloudevents import CONTENT_TYPE, cloud_event
 from bama_shared.runtime.node import Node
 
-POSITION_HEADER = "Bama-Position"
 CHECK_EVERY_S = 1.0
 KEPT_BYTES = 2**30
 
@@ -74,10 +73,10 @@ async def _publish(bus: Bus, log_id: str, records: list[Record]) -> None:
         payload = msgspec.json.encode(cloud_event(record, log_id))
         headers = {
             "Content-Type": CONTENT_TYPE,
-            POSITION_HEADER: str(record.position),
             Header.EXPECTED_LAST_SEQUENCE.value: str(record.position - 1),
         }
         if record is records[-1]:
             await bus.client.jetstream(timeout=2).publish(subject, payload, headers=headers)
         else:
             await bus.client.publish(subject, payload, headers=headers)
+    await bus.client.publish(bell_subject(log_id), b"%d" % records[-1].position)

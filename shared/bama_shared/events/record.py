@@ -52,6 +52,7 @@ class Event(Struct, kw_only=True, tag_field="type", omit_defaults=True, gc=False
     withheld: ClassVar[tuple[str, ...]] = ()  # fields that are kept out of every feed
     staff_only: ClassVar[tuple[str, ...]] = ()  # fields that are kept out of partners' and crews' feeds
     shared_with: ClassVar[Sharing] = "nobody"
+    changes_incident: ClassVar[bool] = True  # if not, what was worked out about its incident still holds
 
     @classmethod
     def type_name(cls) -> str:

@@ -15,7 +15,10 @@ class Area:
         parts = [shapely.make_valid(shapely.Polygon(rings[0], rings[1:])) for rings in polygons]
         self.shape = shapely.union_all(parts)
         shapely.prepare(self.shape)
+        self._bounds = self.shape.bounds  # all NaN for no area, which then holds nothing
 
     def holds(self, point: Point) -> bool:
         """Whether the point is inside or on the border."""
-        return bool(shapely.intersects_xy(self.shape, point.lon, point.lat))
+        west, south, east, north = self._bounds
+        is_near = south <= point.lat <= north and west <= point.lon <= east
+        return is_near and bool(shapely.intersects_xy(self.shape, point.lon, point.lat))

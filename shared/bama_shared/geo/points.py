@@ -1,11 +1,11 @@
-from dataclasses import dataclass
 from math import asin, cos, radians, sin, sqrt
+
+from msgspec import Struct
 
 EARTH_RADIUS_M = 6_371_008.8
 
 
-@dataclass(frozen=True, slots=True)
-class Point:
+class Point(Struct, frozen=True, gc=False):
     lat: float
     lon: float
 

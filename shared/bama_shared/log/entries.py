@@ -4,6 +4,7 @@ import functools
 import hashlib
 import operator
 import secrets
+from collections.abc import Iterable
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -72,6 +73,17 @@ def unseal(entry: Entry) -> Record:
             f"The event at position {position} cannot be read: {error}. If a newer bama wrote it, upgrade."
         ) from error
     return record
+
+
+def unseal_lines(bodies: bytes, personal: Iterable[tuple[int, bytes]]) -> list[Record] | None:
+    """Consecutive bodies, one to a line, with their details by position. None if any cannot be read."""
+    try:
+        records = _records.decode_lines(bodies)
+        for position, details in personal:
+            records[position - records[0].position].event.personal = read_personal(details)
+    except (msgspec.DecodeError, IndexError):
+        return None
+    return records
 
 
 def read_personal(personal: bytes) -> Personal:

@@ -97,6 +97,9 @@ class Log(Protocol):
         self, after: int, limit: int, *, incident_id: str | None = None, types: Collection[str] | None = None
     ) -> list[Entry]: ...
 
+    async def page(self, after: int, limit: int) -> list[Record]:
+        """As `read`, unsealed, and quicker."""
+
     async def position_at(self, moment: datetime) -> int:
         """The last position recorded at or before the moment, or 0."""
 

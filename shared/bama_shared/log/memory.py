@@ -9,7 +9,7 @@ from itertools import islice
 
 from bama_shared.errors import Corrupt
 from bama_shared.events import Personal, Record
-from bama_shared.log.entries import GENESIS, Entry, read_personal
+from bama_shared.log.entries import GENESIS, Entry, read_personal, unseal
 from bama_shared.log.files import dump_file, load_file
 from bama_shared.log.interface import CALL_TYPES, Answer, Batch, FileQuery, Locked
 from bama_shared.state.incidents import Incident
@@ -75,6 +75,9 @@ class MemoryLog:
             )
 
         return [self.entries[i] for i in islice(filter(wanted, range(after, len(self.entries))), limit)]
+
+    async def page(self, after: int, limit: int) -> list[Record]:
+        return [unseal(entry) for entry in await self.read(after, limit)]
 
     async def position_at(self, moment: datetime) -> int:
         return bisect_right(self.records, moment, key=lambda record: record.recorded_at)

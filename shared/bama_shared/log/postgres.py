@@ -5,9 +5,9 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import ARRAY, insert
 
-from bama_shared.events import Personal
+from bama_shared.events import Personal, Record
 from bama_shared.log.database import Database
-from bama_shared.log.entries import Entry, read_personal
+from bama_shared.log.entries import Entry, read_personal, unseal, unseal_lines
 from bama_shared.log.files import load_file
 from bama_shared.log.interface import CALL_TYPES, FileQuery, Locked
 from bama_shared.log.postgres_writing import ENTRIES, store_files, take_lock
@@ -25,6 +25,12 @@ _snapshots = _table("snapshots", "version position state")
 _files = _table(
     "incident_files", "number status type priority opened_at address lat lon file closed_at external_ids"
 )
+
+_IN_BULK = r"""
+    SELECT string_agg(body, '\x0a'::bytea), max(position),
+           ARRAY(SELECT (position, details) FROM personal_details WHERE position > $1 AND position <= $2)
+    FROM (SELECT position, body FROM events WHERE position > $1 AND position <= $2 ORDER BY position) AS page
+"""
 
 
 class PostgresLog:
@@ -59,6 +65,14 @@ class PostgresLog:
         async with self.database.driver() as driver:
             rows = await driver.fetch(f"{query} WHERE {where} ORDER BY position LIMIT $2", *values)
         return list(map(Entry._make, rows))
+
+    async def page(self, after: int, limit: int) -> list[Record]:
+        async with self.database.driver() as driver:
+            [(bodies, last, personal)] = await driver.fetch(_IN_BULK, after, after + limit)
+        records = unseal_lines(bodies or b"", personal)
+        if not records or len(records) != last - after:  # the end, a gap, or an event that cannot be read
+            return [unseal(entry) for entry in await self.read(after, limit)]
+        return records
 
     async def position_at(self, moment: datetime) -> int:
         latest = sa.select(_events.c.position).where(_events.c.recorded_at <= _time(moment))

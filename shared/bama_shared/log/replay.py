@@ -3,7 +3,6 @@
 from collections.abc import AsyncIterator
 
 from bama_shared.events import Record
-from bama_shared.log.entries import unseal
 from bama_shared.log.interface import Batch, Log
 from bama_shared.state import State, evolve, snapshots
 
@@ -14,11 +13,11 @@ SNAPSHOT_EVERY = 10_000
 async def pages(log: Log, after: int = 0, up_to: int | None = None) -> AsyncIterator[list[Record]]:
     """The records after one position up to another, or to the end, a bounded number at a time."""
     while up_to is None or after < up_to:
-        entries = await log.read(after, PAGE if up_to is None else min(PAGE, up_to - after))
-        if not entries:
+        records = await log.page(after, PAGE if up_to is None else min(PAGE, up_to - after))
+        if not records:
             return
-        yield [unseal(entry) for entry in entries]
-        after = entries[-1].position
+        yield records
+        after = records[-1].position
 
 
 async def state_at(log: Log, position: int | None = None) -> State:

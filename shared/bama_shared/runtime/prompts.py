@@ -2,25 +2,24 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import filterfalse
 
 from bama_shared.errors import NotFound
 from bama_shared.events import Event, Personal
 from bama_shared.events.core.prompts import PromptCleared, PromptRaised, PromptResolved
 from bama_shared.runtime.rules import Rules, Turn
 from bama_shared.state import State
+from bama_shared.state.prompts import cause_of
 
 
 def reconcile_prompts(rules: Rules, state: State, turn: Turn) -> Iterator[Event]:
-    concerns = {
-        (each.rule, each.cause, each.incident_id): each
-        for watch in rules.watches
-        for each in watch(state, turn)
-    }
-    for prompt in state.prompts.values():
-        key = (prompt.rule, prompt.cause, prompt.incident_id)
-        if prompt.service == rules.service and concerns.pop(key, None) is None:
-            yield PromptCleared(prompt.id, prompt.rule, prompt.incident_id)
-    for each in concerns.values():
+    found = [each for watch in rules.watches for each in watch(state, turn)]
+    concerns = dict(zip(map(cause_of, found), found, strict=True))
+    standing = state.prompts_by_service[rules.service]
+    for cause in filterfalse(concerns.__contains__, standing):
+        yield PromptCleared(standing[cause].id, standing[cause].rule, standing[cause].incident_id)
+    for cause in filterfalse(standing.__contains__, concerns):
+        each = concerns[cause]
         yield PromptRaised(
             prompt_id=turn.new_id("prompt"),
             service=rules.service,

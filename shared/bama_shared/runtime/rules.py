@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Protocol
 
+from msgspec import Struct
+
 from bama_shared.events import Actor, Event
 from bama_shared.state import State
 
@@ -38,8 +40,7 @@ class Command(Protocol):
         """The events that follow from this command, or a `BamaError` that says why there are none."""
 
 
-@dataclass(frozen=True, slots=True)
-class Concern:
+class Concern(Struct, frozen=True, gc=False):
     """A reason to prompt the dispatchers. The prompt stands for as long as a rule names its cause."""
 
     rule: str

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from math import exp
 from time import monotonic
 
 from bama_shared.errors import Invalid, Unavailable
@@ -57,6 +58,12 @@ class Writer:
         self._replica, self._clock = replica, clock
         self._ahead: State | None = None
         self._queue: asyncio.Queue[_Waiting] = asyncio.Queue(MAX_WAITING)
+        self._requests, self._counted_at = 0.0, monotonic()
+
+    @property
+    def requests_per_s(self) -> float:
+        """Writes by clients, over about the last second."""
+        return self._requests * exp(self._counted_at - monotonic())
 
     async def submit(
         self,
@@ -67,6 +74,8 @@ class Writer:
     ) -> bytes:
         if self._queue.full():
             raise Unavailable("Too many requests are waiting for the log. Try again.")
+        if actor.token_id:
+            self._requests, self._counted_at = self.requests_per_s + 1, monotonic()
         waiting = _Waiting(command, actor, reply, idempotency)
         self._queue.put_nowait(waiting)
         return await waiting.answered

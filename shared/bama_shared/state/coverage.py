@@ -5,8 +5,10 @@ This is derived, never stored, so a merge, an upgrade or a unit dropping out can
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from functools import lru_cache
 from math import inf
+
+from msgspec import Struct
 
 from bama_shared.events.intake.incidents import Resource
 from bama_shared.events.mutualaid.mci import Wanted
@@ -16,8 +18,7 @@ from bama_shared.vocabulary import LEVEL_RANK, Level
 TREATING_KINDS = frozenset({"ambulance", "fly_car"})
 
 
-@dataclass(frozen=True, slots=True)
-class Need:
+class Need(Struct, frozen=True, gc=False):
     id: str
     level: Level
     kind: str | None  # None: any vehicle that can treat
@@ -42,22 +43,22 @@ class Need:
 AMBULANCE = Need("ambulance", "BLS", "ambulance")
 
 
-@dataclass(frozen=True, slots=True)
-class Coverage:
+class Coverage(Struct, frozen=True):
     open: tuple[Need, ...]
     surplus: tuple[Assignment, ...]
     met: dict[Need, Assignment]
     patients_gone: bool = False
 
 
-def needs_of(levels: Iterable[Level]) -> list[Need]:
+@lru_cache(maxsize=256)
+def needs_of(levels: tuple[Level, ...]) -> tuple[Need, ...]:
     """A call type's levels as needs, with ids such as `ALS-1` that stay the same when the type changes."""
     seen: Counter[Level] = Counter()
     needs = []
     for level in levels:
         seen[level] += 1
         needs.append(Need(f"{level}-{seen[level]}", level, "ambulance" if level == "BLS" else None))
-    return needs
+    return tuple(needs)
 
 
 def needs_for(source: str, resources: Iterable[Resource | Wanted]) -> list[Need]:

@@ -21,7 +21,7 @@ def evolve(state: State, record: Record) -> None:
         fold(state, event, record)
     state.position = record.position
     state.time = record.recorded_at
-    for incident_id in event.incident_ids():
+    for incident_id in event.incident_ids() if event.changes_incident or record.personal_digest else ():
         state.touch(incident_id)
         if incident := state.find(incident_id):
             incident.__dict__.clear()

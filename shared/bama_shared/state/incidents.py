@@ -9,7 +9,7 @@ from bama_shared.events.intake.incidents import Change, Flag, HelpRequest
 from bama_shared.location import Location
 from bama_shared.state.aid import Aid
 from bama_shared.state.assignments import Response
-from bama_shared.state.coverage import Coverage, Need, cover, needs_for, needs_of
+from bama_shared.state.coverage import Coverage, cover, needs_for, needs_of
 from bama_shared.vocabulary import Hazard, Level
 
 IncidentStatus = Literal["open", "closed", "merged"]
@@ -124,7 +124,7 @@ class Incident(Struct, dict=True, omit_defaults=True):
             return cover([*needs_for("mci", mci.wanted), *extra], here)
         if self.request and self.request.resources:
             return cover([*needs_for("asked", self.request.resources), *extra], sent)
-        needs: list[Need] = needs_of(self.facts.needs)
+        needs = needs_of(self.facts.needs)
         carriers = sum(need.transport for need in needs)
         patients = max(carriers, len(needs) - carriers) + sum(need.transport for need in extra)
         return cover([*needs, *extra], sent, None if mci else patients)

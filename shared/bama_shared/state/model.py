@@ -1,3 +1,4 @@
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from datetime import datetime
 from functools import cached_property
@@ -14,7 +15,7 @@ from bama_shared.state.incidents import Incident, IncidentStatus
 from bama_shared.state.indexes import Index, KeyIndex, Question
 from bama_shared.state.network import Network
 from bama_shared.state.notices import Notices
-from bama_shared.state.prompts import Prompt
+from bama_shared.state.prompts import Cause, Prompt, cause_of
 from bama_shared.state.tokens import Token
 from bama_shared.state.units import Unit
 from bama_shared.times import BEGINNING
@@ -48,6 +49,13 @@ class State(Struct, dict=True):
     @cached_property
     def indexes(self) -> dict[Question[Any], Index[Any]]:
         return {}
+
+    @cached_property
+    def prompts_by_service(self) -> dict[str, dict[Cause, Prompt]]:
+        by_service: dict[str, dict[Cause, Prompt]] = defaultdict(dict)
+        for each in self.prompts.values():
+            by_service[each.service][cause_of(each)] = each
+        return by_service
 
     def answers(self, question: Question[T]) -> list[tuple[Incident, T]]:
         """Each incident in memory for which the answer is true, with that answer, by number."""

@@ -1,6 +1,12 @@
+from collections.abc import Callable
 from datetime import datetime
+from operator import attrgetter
 
 from msgspec import Struct
+
+Cause = tuple[str, str, str | None]
+# Of a prompt or a concern: what tells it from its service's others.
+cause_of: Callable[[object], Cause] = attrgetter("rule", "cause", "incident_id")
 
 
 class Prompt(Struct):

@@ -1,4 +1,4 @@
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from functools import cache
 from importlib.metadata import version
 from typing import Any
@@ -6,6 +6,7 @@ from typing import Any
 from fastapi import APIRouter, FastAPI
 from fastapi_offline import FastAPIOffline
 
+from bama_shared.web.express import Express
 from bama_shared.web.guard import Guard
 from bama_shared.web.limits import REQUESTS_PER_S
 from bama_shared.web.problems import RESPONSES, Problem, answer_with_problems
@@ -20,9 +21,9 @@ _IDEMPOTENCY_KEY = {
 
 
 def build_app(
-    routers: Iterable[APIRouter],
+    routers: Sequence[APIRouter],
     requests_per_s: float = REQUESTS_PER_S,
-    all_routers: Callable[[], Iterable[APIRouter]] | None = None,
+    all_routers: Callable[[], Sequence[APIRouter]] | None = None,
 ) -> FastAPI:
     """The HTTP face of one process. Set `app.state.node` before serving it.
 
@@ -41,6 +42,7 @@ def build_app(
     for router in (*routers, tokens.router, region.router, health.router, metrics.router):
         app.include_router(router)
     answer_with_problems(app)
+    app.add_middleware(Express, routers=routers)
     app.add_middleware(Guard, requests_per_s=requests_per_s)
     own = app.openapi
     app.openapi = cache(lambda: build_app(all_routers()).openapi() if all_routers else _with_headers(own()))  # type: ignore[method-assign]

@@ -15,6 +15,7 @@ from bama_shared.web.problems import refusal
 MAX_BODY_BYTES = 1024 * 1024
 MAX_NESTING = 32
 BODY_WITHIN_S = 30
+BODY = "bama.body"  # where in the scope it is kept, once read and mended
 _ESCAPE = re.compile(rb"\\(?:ud[89ab]\w\w\\ud[c-f]\w\w|(u0000|ud[89a-f]\w\w)|.)", re.IGNORECASE)
 _NOT_A_BRACKET = re.compile(rb'"(?:[^"\\]|\\.)*+"?|[^"\[\]{}]+', re.DOTALL)
 _CONTROL = re.compile(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]")
@@ -65,6 +66,7 @@ class Guard:
         if b"json" in headers.get(b"content-type", b"json"):
             check_nesting(body)
             body = mend_text(body)
+        scope[BODY] = body
         unread: list[Message] = [{"type": "http.request", "body": body}]
 
         async def receive_again() -> Message:

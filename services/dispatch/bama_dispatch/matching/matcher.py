@@ -1,7 +1,7 @@
 """The planner that gathers, solves and proposes."""
 
-from collections.abc import Hashable
-from dataclasses import replace
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
 
 import structlog
 
@@ -20,7 +20,7 @@ from bama_shared.runtime.rules import Command, SlowWork, Turn
 from bama_shared.state import State
 
 # A smaller problem is solved sooner than another thread would take it up.
-QUICK_PAIRS, QUICK_NEW_SCENES = 4000, 2
+QUICK_PAIRS, QUICK_NEW_SCENES = 30_000, 2
 
 logger = structlog.get_logger()
 
@@ -28,45 +28,45 @@ logger = structlog.get_logger()
 class Matcher:
     def __init__(self, travel: Travel, tracker: Tracker) -> None:
         self._travel, self._tracker = travel, tracker
-        self.settled: tuple[object, set[Hashable]] | None = None  # when there was last nothing to do
+        self._settled: tuple[object, set[Hashable]] | None = None  # when there was last nothing to do
 
     def __call__(self, state: State, turn: Turn) -> Command | SlowWork | None:
         conditions = self._travel.conditions(state, turn.now)
         situation = Situation.of(state, turn, conditions)
-        settled, self.settled = self.settled, (situation.waiting, situation.chances)
+        settled, self._settled = self._settled, (situation.waiting, situation.chances)
         if settled and (settled[0] is situation.waiting or not (settled[0] or situation.waiting)):
             recommending = state.region.dispatch.mode == "recommend"
             if situation.chances == settled[1] or (situation.chances < settled[1] and not recommending):
                 return None
-        seen, self.settled = self.settled, None
+        seen, self._settled = self._settled, None
+
+        def settle() -> None:
+            self._settled = seen
+
         problem = Gatherer(state, turn.now, self._tracker, conditions).gather(situation)
         new_scenes = sum(each.incumbent is None for each in problem.demands) if self._travel.roads else 0
         if len(problem.demands) * len(problem.supplies) > QUICK_PAIRS or new_scenes > QUICK_NEW_SCENES:
             position = state.position
-
-            def slowly() -> Command:
-                return _Watched(self, make_plan(problem, self._travel), seen, position)
-
-            return SlowWork(slowly)
+            return SlowWork(lambda: _Watched(make_plan(problem, self._travel), position, settle))
         plan = make_plan(problem, self._travel)
         if plan.decide(state, replace(turn, minted={})):
             return plan
-        self.settled = seen
+        settle()
         return None
 
 
+@dataclass(frozen=True)
 class _Watched:
     """A plan that, if it changes nothing in the state it was made from, need not be made again."""
 
-    def __init__(
-        self, matcher: Matcher, plan: Plan, seen: tuple[object, set[Hashable]], position: int
-    ) -> None:
-        self._matcher, self._plan, self._seen, self._position = matcher, plan, seen, position
+    plan: Plan
+    made_at: int
+    settle: Callable[[], None]
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
-        events = self._plan.decide(state, turn)
-        if not events and (state.position == self._position or not (self._plan.moves or self._plan.recalls)):
-            self._matcher.settled = self._seen
+        events = self.plan.decide(state, turn)
+        if not events and (state.position == self.made_at or not (self.plan.moves or self.plan.recalls)):
+            self.settle()
         return events
 
 

@@ -10,6 +10,7 @@ from bama_shared.state.visibility import require_own_unit, speaks_for_unit
 from bama_shared.vocabulary import Latitude, Longitude
 from bama_shared.web.bodies import Body, Name, Time, View
 from bama_shared.web.desk import Desk, Responder
+from bama_shared.web.express import busy
 
 MOST_FIXES = 2000
 
@@ -53,6 +54,7 @@ def _report(desk: Desk, unit: Unit, position: Position) -> Distrust | None:
 
 
 @router.post("/v1/units/{unit_id}/position")
+@busy
 async def report_position(desk: Responder, unit_id: str, position: Position) -> Trust:
     """A GPS fix. It is not written to the log; a decision records the fixes that it used."""
     unit = desk.state.unit(unit_id)

@@ -22,7 +22,7 @@ OFF_ROAD_S_PER_M = 0.2
 # A scene beside a highway, or above its tunnel, is on the ordinary street unless that is this much farther.
 HIGHWAY_HANDICAP_M = 120
 SMALLEST_NETWORK = 200
-SCENES_KEPT = 512
+SCENES_KEPT, POINTS_KEPT = 512, 20_000
 
 
 class Closure(NamedTuple):
@@ -47,6 +47,7 @@ class Roads:
         self._samples = np.frombuffer(compiled.samples, SAMPLE)
         self._graph = lru_cache(maxsize=4)(self._reversed_graph)
         self._search = lru_cache(maxsize=SCENES_KEPT)(self._times_to)
+        self._snapped: dict[Point, list[float]] = {}  # the nearest sample, and how far off it is
         usable = self._samples[self._in_a_network()[self._samples["edge"]]]
         self._edge_of, self._share_of = usable["edge"].copy(), usable["share"].astype(float)
         self._raised_m = edges["fast"][usable["edge"]] * float(HIGHWAY_HANDICAP_M)
@@ -60,18 +61,16 @@ class Roads:
         length_s = self._seconds[start.edge]
         ahead_s = np.where(self._forward[start.edge], (1 - start.share) * length_s, np.inf)
         back_s = np.where(self._backward[start.edge], start.share * length_s, np.inf)
-        times = np.empty((len(scenes), len(origins)))
-        for row, (edge, share) in enumerate(zip(end.edge.tolist(), end.share.tolist(), strict=True)):
-            to_scene = self._search(edge, share, closures)
-            times[row] = np.minimum(
-                ahead_s + to_scene[self._end[start.edge]], back_s + to_scene[self._start[start.edge]]
-            )
-            may_go = np.where(start.share <= share, self._forward[edge], self._backward[edge]) | (
-                start.share == share
-            )
-            times[row] = np.where(
-                (start.edge == edge) & may_go, abs(start.share - share) * length_s, times[row]
-            )
+        ends = np.array([self._end[start.edge], self._start[start.edge]])
+        searches = zip(end.edge.tolist(), end.share.tolist(), strict=True)
+        onward_s = np.array([self._search(edge, share, closures)[ends] for edge, share in searches])
+        times: Floats = np.minimum(ahead_s + onward_s[:, 0], back_s + onward_s[:, 1])
+        for scene, origin in np.argwhere(
+            end.edge[:, None] == start.edge
+        ).tolist():  # on the scene's own block
+            way, edge = end.share[scene] - start.share[origin], end.edge[scene]
+            if way == 0 or (self._forward if way > 0 else self._backward)[edge]:
+                times[scene, origin] = abs(way) * length_s[origin]
         times += (start.off_m + end.off_m[:, None]) * OFF_ROAD_S_PER_M
         times[(start.off_m > OFF_ROAD_M) | (end.off_m > OFF_ROAD_M)[:, None]] = np.nan
         return times
@@ -93,10 +92,14 @@ class Roads:
         return closed
 
     def _snap(self, points: Sequence[Point]) -> Spots:
-        at = np.array([(each.lon * self._scale, each.lat * METRES_PER_DEGREE, 0.0) for each in points])
-        away_m, index = self._tree.query(at)
-        off_m = np.sqrt(np.maximum(0, away_m**2 - self._raised_m[index] ** 2))
-        return Spots(self._edge_of[index], self._share_of[index], off_m)
+        known = self._snapped = self._snapped if len(self._snapped) < POINTS_KEPT else {}
+        if new := [each for each in points if each not in known]:
+            at = np.array([(each.lon * self._scale, each.lat * METRES_PER_DEGREE, 0.0) for each in new])
+            away_m, nearest = self._tree.query(at)
+            off_m = np.sqrt(np.maximum(0, away_m**2 - self._raised_m[nearest] ** 2))
+            known.update(zip(new, np.column_stack([nearest, off_m]).tolist(), strict=True))
+        index, off_m = np.array([known[each] for each in points]).T
+        return Spots(self._edge_of[index.astype(int)], self._share_of[index.astype(int)], off_m)
 
     def _in_a_network(self) -> NDArray[np.bool_]:
         """By edge. A parking lot or a scrap at the file's border would leave a unit with no way out."""

@@ -23,6 +23,7 @@ from bama_shared.views.incidents import FlagView, IncidentView, incident_view
 from bama_shared.vocabulary import Hazard
 from bama_shared.web.bodies import Body, Line, Name, Text, Time, View
 from bama_shared.web.desk import Desk, Dispatcher
+from bama_shared.web.express import busy
 
 router = APIRouter(prefix="/v1/calls", tags=["calls"])
 
@@ -36,7 +37,7 @@ class Report(Where):
     remarks: Text | None = None
     access: Text | None = Field(default=None, description="How to get in")
     patient: Text | None = None
-    hazards: list[Hazard] = Field(default=[], max_length=20)
+    hazards: tuple[Hazard, ...] = Field(default=(), max_length=20)
     received_at: Time | None = None
     external_id: Name | None = Field(default=None, description="Delivered again, it updates its call")
 
@@ -49,7 +50,7 @@ class Report(Where):
             placed,
             personal,
             self.received_at,
-            hazards=tuple(self.hazards),
+            hazards=self.hazards,
             external_id=self.external_id,
         )
 
@@ -74,7 +75,7 @@ class PossibleDuplicate(View):
     reasons: tuple[str, ...]
     type: str
     location: Location
-    access: list[str] = Field(default=[], description="To read back to the caller")
+    access: tuple[str, ...] = Field(default=(), description="To read back to the caller")
 
 
 class Checked(View):
@@ -112,9 +113,9 @@ def _add_access_notes(state: State, checked: Checked) -> bool:
     """Apart from the rest, since an answer is stored and these belong to other incidents."""
     for each in checked.possible_duplicates:
         positions = like.personal_positions if (like := state.find(each.incident_id)) else []
-        each.access = [
-            note for at in positions if at in state.personal and (note := state.personal[at].access)
-        ]
+        told = (state.personal[at].access for at in positions if at in state.personal)
+        if notes := tuple(filter(None, told)):
+            each.access = notes
     return any(each.access for each in checked.possible_duplicates)
 
 
@@ -129,6 +130,8 @@ async def enter(desk: Desk, command: EnterCall) -> Response:
         )
         command = replace(command, filed=filed[0] if filed else None)
 
+    answer: Entered | None = None
+
     def entered(state: State, events: Sequence[Event]) -> Entered:
         incident: Incident | None
         if received := next((each for each in events if isinstance(each, CallReceived)), None):
@@ -138,7 +141,8 @@ async def enter(desk: Desk, command: EnterCall) -> Response:
             incident = incident_with_external_id(state, command.external_id or "") or command.filed
             assert incident is not None
             call = next(each for each in incident.calls.values() if each.external_id == command.external_id)
-        return Entered(
+        nonlocal answer
+        answer = Entered(
             call_id=call.id,
             incident_id=incident.id,
             linked_by=call.linked_by,
@@ -147,15 +151,17 @@ async def enter(desk: Desk, command: EnterCall) -> Response:
             candidates=_candidates(command.placed),
             possible_duplicates=_possible(state, call.possible_duplicates if is_staff(desk.actor) else ()),
         )
+        return answer
 
     body = await desk.commit(command, entered)
-    if b'"possible_duplicates":[]' not in body:
-        answer = Entered.model_validate_json(body)
-        body = answer.model_dump_json().encode() if _add_access_notes(desk.state, answer) else body
+    answer = answer or Entered.model_validate_json(body)  # a retry gets the stored one
+    if _add_access_notes(desk.state, answer):
+        body = answer.model_dump_json().encode()
     return Response(body, 201, media_type="application/json")
 
 
 @router.post("", status_code=201, response_model=Entered)
+@busy
 async def enter_call(desk: Dispatcher, call: NewCall) -> Response:
     """Enter a call. One that cannot be placed, or of an unknown type, is kept and flagged."""
     command = replace(

@@ -13,6 +13,8 @@ class PromptRaised(Event, tag="prompt.raised.v1"):
     unit_id: str | None = None
     agency_id: str | None = None
 
+    changes_incident = False
+
 
 class PromptResolved(Event, tag="prompt.resolved.v1"):
     """A dispatcher dealt with a prompt. It is not raised again for the same cause."""
@@ -28,3 +30,5 @@ class PromptCleared(Event, tag="prompt.cleared.v1"):
     prompt_id: str
     rule: str
     incident_id: str | None = None
+
+    changes_incident = False

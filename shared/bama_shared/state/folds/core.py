@@ -5,7 +5,7 @@ from bama_shared.events.core.setup import LogStarted, PersonalErased, RegionConf
 from bama_shared.region import Region
 from bama_shared.region.model import region_digest
 from bama_shared.state.model import State
-from bama_shared.state.prompts import Prompt
+from bama_shared.state.prompts import Prompt, cause_of
 from bama_shared.state.registry import folds
 from bama_shared.state.tokens import Token
 
@@ -45,7 +45,7 @@ def token_revoked(state: State, event: TokenRevoked, record: Record) -> None:
 
 @folds(PromptRaised)
 def prompt_raised(state: State, event: PromptRaised, record: Record) -> None:
-    state.prompts[event.prompt_id] = Prompt(
+    prompt = state.prompts[event.prompt_id] = Prompt(
         id=event.prompt_id,
         service=event.service,
         cause=event.cause,
@@ -56,6 +56,7 @@ def prompt_raised(state: State, event: PromptRaised, record: Record) -> None:
         unit_id=event.unit_id,
         agency_id=event.agency_id,
     )
+    state.prompts_by_service[prompt.service][cause_of(prompt)] = prompt
 
 
 @folds(PromptResolved)
@@ -65,4 +66,5 @@ def prompt_resolved(state: State, event: PromptResolved, record: Record) -> None
 
 @folds(PromptCleared)
 def prompt_cleared(state: State, event: PromptCleared, record: Record) -> None:
-    del state.prompts[event.prompt_id]
+    prompt = state.prompts.pop(event.prompt_id)
+    state.prompts_by_service[prompt.service].pop(cause_of(prompt), None)

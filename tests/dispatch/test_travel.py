@@ -1,8 +1,11 @@
+import numpy as np
 import pytest
+from scipy.sparse.csgraph import dijkstra
 
 from bama_dispatch.moveup import MoveUp
 from bama_dispatch.positions import Fix, Tracker
 from bama_dispatch.travel.etas import Conditions, Travel
+from bama_dispatch.travel.shortcuts import Arcs, Shortcuts
 from bama_notify.announcements import Announce
 from bama_shared.events.notify.notices import Notice
 from bama_shared.geo import Point
@@ -153,3 +156,14 @@ def test_heavy_demand_is_worth_covering_twice():
         f'[dispatch]\nmove_up = "auto"\ndemand = [[-71.125, 42.35, 500], [{MIDDLE["lon"]}, 42.35, 1]]'
     )
     assert (center.state.units["A1"].post_id, center.state.units["A1"].posted) == ("west", True)
+
+
+@pytest.mark.parametrize(("nodes", "count"), [(1, 0), (2, 1), (9, 12), (200, 300), (200, 600), (30, 900)])
+def test_shortcuts_change_no_time(nodes, count):
+    random = np.random.default_rng(count)
+    arcs = Arcs(*random.integers(nodes, size=(2, count)), random.uniform(1, 100, count))
+    direct = np.full((nodes, nodes), np.inf)
+    np.minimum.at(direct, (arcs.tail, arcs.head), arcs.seconds)
+    plain, quick = dijkstra(direct), Shortcuts(nodes, arcs)
+    for one, other in random.integers(nodes, size=(20, 2)):
+        assert np.allclose(quick.times_from([one, other], [0, 7]), np.minimum(plain[one], plain[other] + 7))

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from bama_dispatch.travel.compiling import EDGE, METRES_PER_DEGREE, SAMPLE, Compiled
+from bama_dispatch.travel.shortcuts import Arcs, Shortcuts
 from bama_shared.addresses.names import readings
 from bama_shared.addresses.words import words_of
 from bama_shared.geo import Point
@@ -45,13 +46,14 @@ class Roads:
         self._start, self._end, self._seconds = (edges[name].copy() for name in ("start", "end", "seconds"))
         self._forward, self._backward = edges["forward"].copy(), edges["backward"].copy()
         self._samples = np.frombuffer(compiled.samples, SAMPLE)
-        self._graph = lru_cache(maxsize=4)(self._reversed_graph)
+        self._graph = lru_cache(maxsize=4)(self._with_shortcuts)
         self._search = lru_cache(maxsize=SCENES_KEPT)(self._times_to)
         self._snapped: dict[Point, list[float]] = {}  # the nearest sample, and how far off it is
         usable = self._samples[self._in_a_network()[self._samples["edge"]]]
         self._edge_of, self._share_of = usable["edge"].copy(), usable["share"].astype(float)
         self._raised_m = edges["fast"][usable["edge"]] * float(HIGHWAY_HANDICAP_M)
         self._tree = KDTree(np.column_stack([usable["x"], usable["y"], self._raised_m]))
+        self._graph(())  # now, rather than at the first call
 
     def times_s(
         self, origins: Sequence[Point], scenes: Sequence[Point], closures: tuple[Closure, ...] = ()
@@ -103,39 +105,35 @@ class Roads:
 
     def _in_a_network(self) -> NDArray[np.bool_]:
         """By edge. A parking lot or a scrap at the file's border would leave a unit with no way out."""
-        _, labels = connected_components(self._graph(()), connection="strong")
-        sizes = np.bincount(labels[: self._nodes])
-        large = sizes[labels[: self._nodes]] >= min(SMALLEST_NETWORK, sizes.max() / 4)
+        tails, heads, seconds = self._reversed_arcs(())
+        graph = csr_array((seconds, (tails, heads)), shape=(self._nodes,) * 2)
+        _, labels = connected_components(graph, connection="strong")
+        sizes = np.bincount(labels)
+        large = sizes[labels] >= min(SMALLEST_NETWORK, sizes.max() / 4)
         return np.asarray(large[self._start] & large[self._end])
 
-    def _reversed_graph(self, closures: tuple[Closure, ...]) -> "csr_array[np.float64]":
-        """With one more node, last, whose two arcs are set for each scene."""
+    def _reversed_arcs(self, closures: tuple[Closure, ...]) -> Arcs:
         is_open = ~np.any(
             [self.closed_edges(each) for each in closures] or [np.zeros(len(self._seconds), bool)], axis=0
         )
         ahead, back = self._forward & is_open, self._backward & is_open
-        rows = np.concatenate([self._end[ahead], self._start[back], [self._nodes] * 2])
-        columns = np.concatenate([self._start[ahead], self._end[back], [0, 0]])
-        seconds = np.concatenate([self._seconds[ahead], self._seconds[back], [1.0, 1.0]])
-        order = np.lexsort((seconds, columns, rows))
-        keep = np.ones(len(order), bool)  # of parallel streets the quickest, since a matrix would add them up
-        keep[1:-2] = ((np.diff(rows[order]) != 0) | (np.diff(columns[order]) != 0))[:-2]
-        order = order[keep]
-        pointers = np.searchsorted(rows[order], np.arange(self._nodes + 2))
-        return csr_array(
-            (seconds[order], columns[order].astype(np.int32), pointers.astype(np.int32)),
-            shape=(self._nodes + 1,) * 2,
+        return Arcs(
+            np.concatenate([self._end[ahead], self._start[back]], dtype=np.intp),
+            np.concatenate([self._start[ahead], self._end[back]], dtype=np.intp),
+            np.concatenate([self._seconds[ahead], self._seconds[back]]),
         )
 
+    def _with_shortcuts(self, closures: tuple[Closure, ...]) -> Shortcuts:
+        return Shortcuts(self._nodes, self._reversed_arcs(closures))
+
     def _times_to(self, edge: int, share: float, closures: tuple[Closure, ...]) -> NDArray[np.float32]:
-        graph = self._graph(closures).copy()
-        graph.indices[-2:] = self._start[edge], self._end[edge]
-        graph.data[-2:] = np.where(
+        from_ends_s = np.where(
             (self._forward[edge], self._backward[edge]),
             np.array([share, 1 - share]) * self._seconds[edge],
             np.inf,
         )
-        return np.asarray(dijkstra(graph, indices=[self._nodes])[0], np.float32)
+        ends = self._start[edge], self._end[edge]
+        return self._graph(closures).times_from(ends, from_ends_s.tolist()).astype(np.float32)
 
 
 def _is_named(name: str, key: str, kind: str, direction: str) -> bool:

@@ -141,7 +141,7 @@ def test_transports_count_against_capacity_and_cmeds_choice_is_recorded_even_ove
         crash.do(RecordTransport(SCENE, unit_id, "near", patients))
         crash.report(unit_id, *TO_THE_END[2:])
     assert [each.message for each in crash.prompts("MCI-5")] == [
-        "near is being sent 1 yellow more than it will take. Tell CMED."
+        "Near General is being sent 1 yellow more than it will take. Tell CMED."
     ]
     with pytest.raises(Conflict, match="of 1 reported"):
         crash.do(RecordTransport(SCENE, "A1", "far", Triage(1)))
@@ -193,3 +193,12 @@ def test_an_incident_takes_a_channel_from_other_use_and_gives_it_back(center):
     assert holders() == ["training"]
     center.do(ReleaseChannel(training.request_id), partner("north"))
     assert center.state.network.channels == {}
+
+
+@pytest.mark.rule("MCI-3")
+def test_a_red_patient_makes_it_the_top_priority(crash):
+    report(crash, 0, 3, 0)
+    assert crash.incident(SCENE).priority == 2
+    report(crash, 3, 3, 0)
+    assert crash.incident(SCENE).priority == 1
+    assert crash.events(PollOpened)[-1].priority == 1

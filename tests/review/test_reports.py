@@ -16,7 +16,7 @@ from bama_review.reports.period import period_report
 from bama_review.sources import LogSource
 from tests.harness.center import START, Center, partner
 from tests.harness.live import eventually
-from tests.harness.regions import EAST, HOSPITALS, PARTNERS, TWO_UNITS, town, town_toml, unit
+from tests.harness.regions import EAST, HOSPITALS, PARTNERS, TWO_UNITS, URGENT, town, town_toml, unit
 
 MARKUP = "<script>alert(1)</script>\x1b[2J"
 STEPS = (
@@ -196,3 +196,11 @@ def test_all_of_it_works_over_rest(servers):
         assert "Did you mean 'turnout_s'" in json.dumps(
             reviewer.post("/v1/review/what-if", json={"settings": {"rules.turnout": 5}}).json()
         )
+
+
+def test_a_diverted_unit_is_shown_on_the_call_that_it_left():
+    center = Center(town(unit("A1"), URGENT))
+    center.call(at=EAST)
+    center.call("ILL1", "9 Oak St")
+    [then] = incident_report(case_of(center, "1002")).fleet
+    assert (then.id, then.status, then.incident_id) == ("A1", "dispatched", "1001")

@@ -92,7 +92,7 @@ def _of(incident: Incident, state: State) -> list[Concern]:
     queued = (need for need in incident.coverage.open if need.id in incident.response.queued)
     found = [each for need in queued if (each := _unsought(incident, state, need))]
     if incident.is_mass_casualty and incident.aid.mci:
-        found += _mass_casualty(incident.aid.mci)
+        found += _mass_casualty(incident.aid.mci, state)
     unreached = (
         each
         for each in state.region.coordinators
@@ -128,16 +128,24 @@ def _unsought(incident: Incident, state: State, need: Need) -> tuple[str, str, s
     return None
 
 
-def _mass_casualty(mci: Mci) -> Iterator[tuple[str, str, str]]:
+def _mass_casualty(mci: Mci, state: State) -> Iterator[tuple[str, str, str]]:
+    def name(hospital_id: str) -> str:
+        hospital = state.region.hospital_by_id.get(hospital_id)
+        return (hospital and hospital.name) or hospital_id
+
     if mci.report is None:
         yield "MCI-2", "report", f"Ask {mci.name} for the first-in report."
     for hospital_id in (each for each in mci.told if each not in mci.capacity):
-        yield "MCI-5", hospital_id, f"Ask {hospital_id} how many red, yellow and green patients it will take."
+        yield (
+            "MCI-5",
+            hospital_id,
+            f"Ask {name(hospital_id)} how many red, yellow and green patients it will take.",
+        )
     for hospital_id, capacity in mci.capacity.items():
         room = less(capacity, mci.sent(hospital_id))
         if over := [f"{-getattr(room, colour)} {colour}" for colour in COLOURS if getattr(room, colour) < 0]:
             yield (
                 "MCI-5",
                 f"{hospital_id} {over}",
-                f"{hospital_id} is being sent {' and '.join(over)} more than it will take. Tell CMED.",
+                f"{name(hospital_id)} is being sent {' and '.join(over)} more than it will take. Tell CMED.",
             )

@@ -9,6 +9,7 @@ from msgspec.structs import asdict, replace
 from bama_mutualaid.resources import own_incident
 from bama_shared.errors import Conflict, Invalid, Refused
 from bama_shared.events import Actor, Event, Personal
+from bama_shared.events.intake.incidents import IncidentUpdated
 from bama_shared.events.mutualaid.mci import (
     CapacityReported,
     CommandEstablished,
@@ -133,7 +134,13 @@ class ReportFirstIn:
         )
         remaining = _remaining(self.report.patients, mci.sent())
         fields = asdict(replace(self.report, hospital_ids=hospital_ids))
-        return [FirstInReported(incident.id, wanted=wanted_for(remaining, state.region), **fields)]
+        reported = FirstInReported(incident.id, wanted=wanted_for(remaining, state.region), **fields)
+        if not remaining.red or incident.priority == 1:
+            return [reported]
+        urgent = asdict(
+            replace(incident.facts, priority=1)
+        )  # or its red patients would queue behind other calls
+        return [reported, IncidentUpdated(("priority",), None, incident_id=incident.id, **urgent)]
 
 
 def _remaining(patients: Triage, sent: Triage) -> Triage:

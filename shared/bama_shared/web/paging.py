@@ -33,9 +33,9 @@ class Cursor:
 
     def page(self, items: Iterable[T], key: Callable[[T], str], view: Callable[[T], V]) -> Page[V]:
         """One page of the items, in order of their ids; `poll-9` comes before `poll-10`."""
-        after = _order(self.after or "")
-        rest = (each for each in items if _order(key(each)) > after)
-        found = nsmallest(self.limit + 1, rest, key=lambda each: _order(key(each)))
+        after = id_order(self.after or "")
+        rest = (each for each in items if id_order(key(each)) > after)
+        found = nsmallest(self.limit + 1, rest, key=lambda each: id_order(key(each)))
         more = len(found) > self.limit
         return Page(items=[view(each) for each in found[: self.limit]], next=key(found[-2]) if more else None)
 
@@ -45,7 +45,7 @@ class Cursor:
         return Page(items=list(ranked[self.after_number : end]), next=str(end) if ranked[end:] else None)
 
 
-def _order(key: str) -> tuple[str, int, str]:
+def id_order(key: str) -> tuple[str, int, str]:
     return (key.rstrip("0123456789"), len(key), key)
 
 

@@ -22,7 +22,7 @@ export function makeDesk(context, past) {
 
   const polls = list("Polls", "", (each) =>
     pickable(each.incident_id, "li.item.row",
-      h("span.grow", h("b", context.agency(each.agency_id)), ` asked for ${each.count > 1 ? each.count : ""} ${each.level} ${words(each.kind)}, ${each.incident_id}`),
+      h("span.grow", h("b", context.agency(each.agency_id)), h("span.quiet", ` ${each.incident_id}`), h("div", `Polled for ${each.count} × ${each.level} ${words(each.kind ?? "unit")}`)),
       h("b", until(each.expires_at))));
 
   const queue = list("Incidents", "No open incidents.", (each) => {
@@ -37,7 +37,7 @@ export function makeDesk(context, past) {
   const units = list("Units", "The region has no units.", (each) =>
     pickable(each.incident_id, `li.unit.${each.status}${each.overdue ? ".overdue" : ""}`,
       h("div.row", h("b", each.id), h("span.grow.clip.quiet", each.level, each.stale && " · GPS stale"), each.incident_id && since(each.status_at)),
-      h("div.clip", each.overdue ? "not en route" : words(each.status), h("span.quiet", ` ${each.incident_id ?? ""}`)),
+      h("div.clip", h("span.quiet", `${each.incident_id ?? ""} `), each.overdue ? "not en route" : words(each.status)),
       each.moveTo && act(`To ${each.moveTo}`, () => post(`/v1/units/${each.id}/post`, { station_id: each.moveTo }).then(refreshMoveUps))), "section.units");
 
   const announcements = list("Announcements", "None in force.", (each) =>

@@ -76,7 +76,7 @@ async function staffViews(me) {
     await views[name]();
   }
   await open(me.role === "reviewer" ? "Past" : "Live");
-  return [context.region.illustrative && h("span.quiet", "illustrative"), h("div.row", tabs), command || h("span.grow")];
+  return [context.region.illustrative && h("span.quiet.illustrative", "illustrative"), h("div.row", tabs), command || h("span.grow")];
 }
 
 async function start() {

@@ -3,12 +3,12 @@
 
 import { button, h } from "./dom.js";
 
-const SETTLE_MS = 120, PICK_PX = 16;
+const SETTLE_MS = 120, PICK_PX = 16, CELL_PX = 4;
 
 export function makeMap(region, streets, pick) {
   const ground = h("canvas"), marks = h("canvas", { role: "img", "aria-label": "Map of units and incidents" });
   const controls = h("div.row", button("+", () => zoom(1.6)), button("−", () => zoom(1 / 1.6)), button("Fit", fit));
-  const key = h("p.quiet", "○ free  ● on a call  × out of service  ◆ incident, by priority  + hospital");
+  const key = h("p.quiet", ["○ free", "● on a call", "× out of service", "◆ incident, by priority", "+ hospital"].join("\u2003"));
   const node = h("section.map", ground, marks, controls, key);
 
   const sites = [...region.stations, ...region.hospitals];
@@ -58,12 +58,26 @@ export function makeMap(region, streets, pick) {
     const pen = cleared(marks), taken = new Set();
     const [ink, quiet, free, accent, urgent, warn, paper] = ["--ink", "--quiet", "--free", "--accent", "--urgent", "--warn", "--map"].map(colour);
     Object.assign(pen, { font: "600 11px system-ui, sans-serif", textBaseline: "middle", lineWidth: 2 });
-    const label = (text, x, y, fill) => {
-      const row = [0, 1, 2].find((each) => !taken.has(`${Math.round(x / 36)} ${Math.round(y / 12) + each}`));
-      if (row === undefined) return;
-      taken.add(`${Math.round(x / 36)} ${Math.round(y / 12) + row}`);
+    const labels = []; // drawn last, once every mark has taken its room
+    const cells = (x, y, width) => {
+      const found = [];
+      for (let across = Math.floor(x / CELL_PX); across <= (x + width) / CELL_PX; across++)
+        for (let down = Math.floor((y - 4) / CELL_PX); down <= (y + 4) / CELL_PX; down++) found.push(across * 4096 + down);
+      return found;
+    };
+    const label = (text, x, y, fill, gap = 10) => {
+      if (x < 0 || y < 0 || x > size[0] || y > size[1]) return;
+      cells(x - 5, y, 10).forEach((each) => taken.add(each));
+      if (text) labels.push({ text, x, y, fill, gap });
+    };
+    const write = ({ text, x, y, fill, gap }) => {
+      const width = pen.measureText(text).width;
+      const spots = [0, 12, -12, 24].flatMap((down) => [[x + gap, y + down], [x - gap - width, y + down]]);
+      const spot = spots.find((each) => !cells(...each, width).some((cell) => taken.has(cell)));
+      if (!spot) return;
+      cells(...spot, width).forEach((each) => taken.add(each));
       pen.fillStyle = fill;
-      pen.fillText(text, x + 10, y + row * 12);
+      pen.fillText(text, ...spot);
     };
     const stroke = (style, ...lines) => {
       pen.beginPath();
@@ -75,7 +89,7 @@ export function makeMap(region, streets, pick) {
     for (const each of region.hospitals) {
       const [x, y] = screen(each.lon, each.lat);
       stroke(quiet, [[x - 5, y], [x + 5, y]], [[x, y - 5], [x, y + 5]]);
-      if (view.scale > 0.09) label(each.name || each.id, x, y, quiet);
+      label(view.scale > 0.09 && (each.name || each.id), x, y, quiet);
     }
     for (const unit of moment?.units ?? []) {
       const [x, y] = screen(unit.lon, unit.lat), scene = scenes.get(unit.incident_id);
@@ -94,8 +108,9 @@ export function makeMap(region, streets, pick) {
       pen.beginPath(), pen.moveTo(x, y - r), pen.lineTo(x + r, y), pen.lineTo(x, y + r), pen.lineTo(x - r, y), pen.fill();
       pen.fillStyle = paper;
       pen.fillText(each.priority, x - 3.5, y + 0.5);
-      if (each.id === selected || scenes.size <= 30) label(each.id, x + r - 8, y, quiet);
+      label((each.id === selected || scenes.size <= 30) && each.id, x, y, quiet, r + 2);
     }
+    labels.reverse().forEach(write); // incidents first
   }
 
   const incidents = () => (moment?.incidents ?? []).filter((each) => each.status === "open" && each.location.lat != null);

@@ -16,8 +16,9 @@ export function massCasualty(mci, context) {
       h("tr", h("th"), COLOURS.map((colour) => h("th", colour))),
       row("Patients", (colour) => report.patients[colour]),
       row("Still on scene", (colour) => h("b", mci.remaining[colour])),
+      mci.hospitals.length > 0 && h("tr", h("th.quiet", { colspan: 4 }, "Sent, of what each will take")),
       mci.hospitals.map((each) => row(context.hospital(each.hospital_id), (colour) => `${each.sent[colour]}/${each.capacity?.[colour] ?? "?"}`))),
-    line("Wanted", mci.wanted.map((each) => `${each.count} ${each.level} ${each.kind}`).join(", ")),
+    line("Wanted", mci.wanted.map((each) => `${each.count} × ${each.level} ${words(each.kind)}`).join(", ")),
     line("Staging", [report?.staging, mci.staged.join(", ")].filter(Boolean).join(": ")),
     line("Roles", pairs(mci.roles)),
     line("Channels", pairs(mci.channels))));

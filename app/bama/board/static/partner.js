@@ -14,7 +14,7 @@ export function makePartner(me) {
 
   const polls = list("Requests", me.role === "partner" ? "Nothing is being asked of you." : "", (each) =>
     h("li.card.attention.stack",
-      h("div.row", priority(each.priority), h("b.grow", `${each.type}: ${each.count} ${each.level} ${words(each.kind ?? "unit")}${each.aid === "intercept" ? ", intercept" : ""}`), h("b", until(each.expires_at))),
+      h("div.row", priority(each.priority), h("b.grow", `${each.type}: ${each.count} × ${each.level} ${words(each.kind ?? "unit")}${each.aid === "intercept" ? ", intercept" : ""}`), h("b", until(each.expires_at))),
       scene(each), answerForm(each)));
 
   const responding = list("Your units", "None is responding.", (each) => {
@@ -44,7 +44,7 @@ export function makePartner(me) {
     stoodDown.show([...turnedBack.values()]);
   }
 
-  const node = h("div.narrow", stoodDown, rollCalls, polls, responding, announcements);
+  const node = h("div.narrow", stoodDown, polls, responding, rollCalls, announcements);
   stoodDown.show([]);
   node.show = (moment) => {
     const incidents = new Map(moment.incidents.map((each) => [each.id, each]));

@@ -55,6 +55,6 @@ async def _partner(stage: Stage) -> None:
         stage.unnarrated.add(incident_id)
         await stage.expect(UnitAssigned, incident_id=incident_id)
     stage.narrating = True
-    last = await stage.call(type="ILL2", address="40 Wallingford Rd, Brighton", lat=42.3466, lon=-71.1466)
+    last = await stage.call(type="ILL2", address="40 Wallingford Rd, Brighton", lat=42.3429, lon=-71.1519)
     await stage.expect(AidProgressed, incident_id=last, status="on_scene")
     stage.say("The shift winds down")

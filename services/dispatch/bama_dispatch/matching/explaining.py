@@ -1,5 +1,7 @@
 """Why this unit, and why not the others."""
 
+from itertools import islice
+
 import numpy as np
 
 from bama_dispatch.matching.costs import Pricing
@@ -57,7 +59,8 @@ def explain(
             return f"{fleet.level} is kept for those who need it"
         return "it is not nearer by enough to change the plan"
 
-    others = [*nearer, *order[len(nearer) : len(nearer) + RUNNERS_UP]]
+    suitable = (each for each in order[len(nearer) :] if not problem.terms(row, each).barred)
+    others = [*nearer, *islice(suitable, RUNNERS_UP)]
     considered = tuple(
         Considered(problem.supplies[each].unit_id, etas.at(row, each)[0], why_not(each)) for each in others
     )

@@ -8,8 +8,8 @@ from bama_shared.web.desk import Desk
 class Where(Body):
     address: Line | None = Field(default=None, examples=["40 Wallingford Rd, Brighton"])
     apartment: Line | None = None
-    lat: float | None = Field(default=None, examples=[42.3466])
-    lon: float | None = Field(default=None, examples=[-71.1466])
+    lat: float | None = Field(default=None, examples=[42.3429])
+    lon: float | None = Field(default=None, examples=[-71.1519])
     uncertainty_m: float | None = Field(default=None, ge=0, description="Of `lat` and `lon`")
     neighborhood: Line | None = None
     direction: Line | None = Field(default=None, description="Of travel, on a highway or transit")

@@ -58,7 +58,7 @@ class Report(Where):
 class NewCall(Report):
     model_config = {
         "json_schema_extra": {
-            "examples": [{"type": "ILL2", "address": "40 Wallingford Rd", "lat": 42.3466, "lon": -71.1466}]
+            "examples": [{"type": "ILL2", "address": "40 Wallingford Rd", "lat": 42.3429, "lon": -71.1519}]
         }
     }
 

@@ -1,7 +1,7 @@
 """The geometry of the reports' charts and map. The templates only draw it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import pairwise
 from math import cos, radians
@@ -13,6 +13,7 @@ from bama_shared.streets import LonLat, Segment
 CHART_LEFT, CHART_WIDTH, ROW_HEIGHT = 170, 760, 26
 MAP_WIDTH, MAP_HEIGHT = 940, 460
 NEAREST_ON_MAP = 8
+PIN_ROW, LETTER_WIDTH = 13, 7
 _TICKS_S = (5, 10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21_600, 86_400, 604_800)
 _PHASES = {
     "dispatched": "turnout",
@@ -86,6 +87,20 @@ class Pin:
     kind: str
     row: int = 0  # where several stand at one spot
 
+    def touches(self, other: "Pin") -> bool:
+        left, right = sorted((self, other), key=lambda each: each.x)
+        rows_apart = self.y - other.y + PIN_ROW * (self.row - other.row)
+        return abs(rows_apart) < PIN_ROW and right.x - left.x < 16 + LETTER_WIDTH * len(left.label)
+
+
+def _with_room(pin: Pin, placed: list[Pin]) -> Pin:
+    """A unit moves down until it is clear of the others. A hospital stays where it is, and gives up its name."""
+    while any(map(pin.touches, placed)):
+        if pin.kind == "hospital":
+            return replace(pin, label="")
+        pin = replace(pin, row=pin.row + 1)
+    return pin
+
 
 @dataclass(frozen=True)
 class Map:
@@ -103,21 +118,14 @@ def scene_map(report: IncidentReport, region: Region, streets: Sequence[Segment]
     sent = {each.unit_id for each in report.responses if each.poll_id is None}
     shown = [each for index, each in enumerate(report.fleet) if index < NEAREST_ON_MAP or each.id in sent]
     squeeze = cos(radians(scene.lat))
-    reach = max(
-        [
-            0.006,
-            *(
-                max(abs(each.lat - scene.lat), abs(each.lon - scene.lon) * squeeze * MAP_HEIGHT / MAP_WIDTH)
-                for each in shown
-            ),
-        ]
-    )
-    scale = MAP_HEIGHT / 2 / (reach * 1.2)
+    lats, lons = [scene.lat, *(each.lat for each in shown)], [scene.lon, *(each.lon for each in shown)]
+    middle_lat, middle_lon = (min(lats) + max(lats)) / 2, (min(lons) + max(lons)) / 2
+    span = max(0.012, max(lats) - min(lats), (max(lons) - min(lons)) * squeeze * MAP_HEIGHT / MAP_WIDTH)
+    scale = MAP_HEIGHT / (span * 1.25)
 
     def xy(lon: float, lat: float) -> tuple[float, float]:
-        return round(MAP_WIDTH / 2 + (lon - scene.lon) * squeeze * scale, 1), round(
-            MAP_HEIGHT / 2 - (lat - scene.lat) * scale, 1
-        )
+        x, y = (lon - middle_lon) * squeeze * scale, (middle_lat - lat) * scale
+        return round(MAP_WIDTH / 2 + x, 1), round(MAP_HEIGHT / 2 + y, 1)
 
     def is_inside(x: float, y: float) -> bool:
         return 0 <= x <= MAP_WIDTH and 0 <= y <= MAP_HEIGHT
@@ -127,7 +135,7 @@ def scene_map(report: IncidentReport, region: Region, streets: Sequence[Segment]
             "M" + "L".join(f"{x:.0f} {y:.0f}" for x, y in (xy(*at) for at in line)) for line in lines
         )
 
-    pins: list[Pin] = []
+    pins = [Pin(*xy(scene.lon, scene.lat), "Scene", "scene")]
     places = [
         (
             each.lon,
@@ -143,9 +151,7 @@ def scene_map(report: IncidentReport, region: Region, streets: Sequence[Segment]
     ):
         x, y = xy(lon, lat)
         if is_inside(x, y):
-            pins.append(
-                Pin(x, y, label, kind, sum(abs(each.x - x) < 30 and abs(each.y - y) < 12 for each in pins))
-            )
+            pins.append(_with_room(Pin(x, y, label, kind), pins))
     near = [each.coordinates for each in streets if each.drivable and is_inside(*xy(*each.coordinates[0]))]
     rings = [
         (*ring, ring[0])
@@ -157,7 +163,7 @@ def scene_map(report: IncidentReport, region: Region, streets: Sequence[Segment]
     return Map(
         path(near),
         path(rings),
-        pins,
-        Pin(MAP_WIDTH / 2, MAP_HEIGHT / 2, "Scene", "scene"),
+        pins[1:],
+        pins[0],
         round(scale / 111.195, 1),
     )

@@ -12,7 +12,7 @@ from bama_review.sources import Source, history_of
 from bama_review.timeline import Line, timeline
 from bama_shared.events import Actor, Record
 from bama_shared.events.core.setup import PersonalErased
-from bama_shared.events.dispatch.assignments import NeedQueued, UnitAssigned
+from bama_shared.events.dispatch.assignments import NeedQueued, UnitAssigned, UnitRecalled
 from bama_shared.events.intake.calls import CallUpdated
 from bama_shared.events.mutualaid.network import ReviewFiled, ReviewOpened
 from bama_shared.geo import Point, distance_m
@@ -25,6 +25,7 @@ from bama_shared.views.units import AssignmentView, UnitView, assignment_view, l
 from bama_shared.web.bodies import View
 
 _MAY_COME_LONG_AFTER = (ReviewOpened, ReviewFiled, PersonalErased, CallUpdated)
+LONGEST_PLAN = 500  # events
 _STAFF = Actor.system("review")
 
 
@@ -104,7 +105,23 @@ async def open_case(source: Source, incident_id: str) -> Case:
     while incident is None:  # a prompt may be cleared after its incident has left memory
         incident = (await source.state(last.pop().position)).find(incident_id)
     chosen = next((each for each in records if isinstance(each.event, UnitAssigned | NeedQueued)), own[0])
-    return Case(incident, records, await source.state(chosen.position - 1), chosen.recorded_at)
+    return Case(incident, records, await source.state(await _before_plan(source, chosen)), chosen.recorded_at)
+
+
+async def _before_plan(source: Source, chosen: Record) -> int:
+    """A plan may turn units round before it sends any, and that is not where they stood."""
+    page = await anext(source.pages(max(0, chosen.position - 1 - LONGEST_PLAN)))
+    return max(
+        (
+            each.position
+            for each in page
+            if each.position < chosen.position
+            and not (
+                each.recorded_at == chosen.recorded_at and isinstance(each.event, UnitRecalled | UnitAssigned)
+            )
+        ),
+        default=chosen.position - 1,
+    )
 
 
 def incident_report(case: Case, *, personal: bool = False) -> IncidentReport:

@@ -16,6 +16,7 @@ from bama_shared.region import Region
 from bama_shared.state.incidents import Incident
 from bama_shared.state.plan import requesters
 from bama_shared.web.bodies import View
+from bama_shared.web.paging import id_order
 
 
 class Times(View):
@@ -193,7 +194,10 @@ async def period_report(
         by_agency=grouped(outcomes, lambda each: each.agency),
         by_hour=grouped(outcomes, lambda each: f"{each.hour:02}"),
         no_unit_free_s=round(walk.none_free_s, 1),
-        units=[_use(unit_id, tally.responses[unit_id], spent) for unit_id, spent in walk.spent_ms.items()],
+        units=[
+            _use(unit_id, tally.responses[unit_id], spent)
+            for unit_id, spent in sorted(walk.spent_ms.items(), key=lambda each: id_order(each[0]))
+        ],
         aid=[
             AidBalance(agency=names.agency(each), given=tally.given[each], received=tally.received[each])
             for each in sorted({*tally.given, *tally.received})

@@ -9,7 +9,6 @@ from msgspec.structs import asdict, replace
 from bama_mutualaid.resources import own_incident
 from bama_shared.errors import Conflict, Invalid, Refused
 from bama_shared.events import Actor, Event, Personal
-from bama_shared.events.intake.incidents import IncidentUpdated
 from bama_shared.events.mutualaid.mci import (
     CapacityReported,
     CommandEstablished,
@@ -134,13 +133,10 @@ class ReportFirstIn:
         )
         remaining = _remaining(self.report.patients, mci.sent())
         fields = asdict(replace(self.report, hospital_ids=hospital_ids))
-        reported = FirstInReported(incident.id, wanted=wanted_for(remaining, state.region), **fields)
-        if not remaining.red or incident.priority == 1:
-            return [reported]
-        urgent = asdict(
-            replace(incident.facts, priority=1)
-        )  # or its red patients would queue behind other calls
-        return [reported, IncidentUpdated(("priority",), None, incident_id=incident.id, **urgent)]
+        wanted = wanted_for(remaining, state.region)
+        # Otherwise its red patients would queue behind other calls.
+        raised_to = 1 if remaining.red and incident.priority > 1 else None
+        return [FirstInReported(incident.id, wanted=wanted, priority=raised_to, **fields)]
 
 
 def _remaining(patients: Triage, sent: Triage) -> Triage:

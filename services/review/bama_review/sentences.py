@@ -116,9 +116,10 @@ def _polled(event: polls.PollOpened, names: Names) -> str:
 def _reported(event: mci.FirstInReported, _: Names) -> str:
     wanted = ", ".join(f"{each.count} {each.level} {each.kind}" for each in event.wanted) or "nothing"
     staging = f" Staging: {event.staging}." if event.staging else ""
+    raised = f" The incident became priority {event.priority}." if event.priority else ""
     return (
         f"First-in report. Hazards: {', '.join(event.hazards) or 'none'}. "
-        f"Patients: {_patients(event.patients)}.{staging} Wanted: {wanted}."
+        f"Patients: {_patients(event.patients)}.{staging} Wanted: {wanted}.{raised}"
     )
 
 

@@ -57,6 +57,7 @@ class FirstInReported(MciEvent, tag="mci.reported.v1"):
     orders: str | None = None
     cause: str | None = None
     hospital_ids: tuple[str, ...] = ()
+    priority: int | None = None  # the incident's from now on, if the report raises it
 
 
 class HospitalEvent(MciEvent):

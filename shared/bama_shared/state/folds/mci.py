@@ -1,3 +1,5 @@
+from msgspec.structs import replace
+
 from bama_shared.events import Record
 from bama_shared.events.mutualaid.mci import (
     CapacityReported,
@@ -42,6 +44,9 @@ def role_handed_over(state: State, event: RoleHandedOver, record: Record) -> Non
 @folds(FirstInReported)
 def first_in_reported(state: State, event: FirstInReported, record: Record) -> None:
     mci = _mci(state, event)
+    if event.priority:
+        incident = state.held(event.incident_id)
+        incident.facts, incident.revision = replace(incident.facts, priority=event.priority), record.position
     mci.wanted = event.wanted
     mci.report = FirstIn(
         event.hazards,

@@ -87,6 +87,13 @@ async def to_a_unit_ms(url: str, first: int, gps: str | None) -> list[float]:
             async for number in steadily(5, 10**6):
                 await line.post("/v1/positions", {"fixes": fixes[number % 10 :: 10]})
 
+    async def close() -> None:
+        """Each two seconds later, between two calls, so that twenty stay open."""
+        await asyncio.sleep(2.05)
+        async with line_to(url) as line:
+            async for number in steadily(10, PACED):
+                await line.post(f"/v1/incidents/{list(sent)[number]}/close", {"disposition": "cancelled"})
+
     reporters = {
         None: list,
         "singly": lambda: [report(range(n, UNITS, 7)) for n in range(7)],
@@ -94,16 +101,13 @@ async def to_a_unit_ms(url: str, first: int, gps: str | None) -> list[float]:
     }[gps]()
     tasks = [asyncio.create_task(each) for each in (listen(), *reporters)]
     await asyncio.sleep(2)
-    async with line_to(url) as line, line_to(url) as crews:
+    closing = asyncio.create_task(close())
+    async with line_to(url) as line:
         async for number in steadily(10, PACED):
             started = time.perf_counter()
             incident_id = (await line.post("/v1/calls", call(first + number)))["incident_id"]
             sent[incident_id] = started
-            await asyncio.sleep(0.05)
-            if number >= 20:  # so that twenty stay open
-                await crews.post(f"/v1/incidents/{int(incident_id) - 20}/close", {"disposition": "cancelled"})
-        for earlier in range(int(incident_id) - 19, int(incident_id) + 1):
-            await crews.post(f"/v1/incidents/{earlier}/close", {"disposition": "cancelled"})
+    await closing
     assert not any(task.done() for task in tasks)
     for task in tasks:
         task.cancel()
@@ -129,10 +133,13 @@ def main() -> int:
     targets, streets = Targets(), ("--streets", reference.boston_streets())
     addresses()
     with servers() as rig:
-        with bare_route(rig) as url:
-            bare_ms, bare_rate = uvloop.run(bare_latency_ms(url)), uvloop.run(rate(url))
-        with serving(rig, write_region(rig.folder / "small", boston_with(26))) as api:
-            ours = uvloop.run(rate(api.url))
+        rounds = []
+        for _ in range(3):
+            with bare_route(rig) as url:
+                bare = uvloop.run(bare_latency_ms(url)), uvloop.run(rate(url))
+            with serving(rig, write_region(rig.folder / "small", boston_with(26))) as api:
+                rounds.append((*bare, uvloop.run(rate(api.url))))
+        bare_ms, bare_rate, ours = np.median(rounds, axis=0)
         targets.hold(
             f"POST /v1/calls, 32 clients: {ours:,.0f} a second, bare {bare_rate:,.0f}: {ours / bare_rate:.2f} (0.6)",
             ours >= 0.6 * bare_rate,

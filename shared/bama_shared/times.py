@@ -6,7 +6,7 @@ BEGINNING = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 def after(moment: datetime, seconds: float) -> datetime:
-    return moment + timedelta(seconds=seconds)
+    return moment + timedelta(0, seconds)
 
 
 def seconds_between(start: datetime, end: datetime) -> float:

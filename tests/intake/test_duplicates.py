@@ -1,13 +1,15 @@
 from datetime import timedelta
+from random import Random
 
 import pytest
 
 from bama_intake.calls import RecordInstructions
 from bama_intake.incidents import Broadcast, Close, Correct, Reopen
-from bama_intake.likeness import phone_key
+from bama_intake.likeness import Sighting, compare, is_same_caller_and_place, may_be_alike, phone_key
 from bama_intake.merging import Merge, Unlink, Unmerge
 from bama_shared.errors import Conflict, Invalid
 from bama_shared.events.intake.incidents import IncidentUpdated
+from bama_shared.location import Location
 from bama_shared.log.files import load_file
 from bama_shared.state import snapshots
 from tests.harness.center import START, TO_THE_END, Center
@@ -264,3 +266,24 @@ def test_an_incident_that_has_left_memory_reopens_whole(center):
     assert (center.responding(first), len(center.incident(first).calls)) == (["A1"], 1)
     assert snapshots.dump(center.replayed()) == snapshots.dump(center.state)
     assert center.call(at=EAST) == "1002"
+
+
+def test_the_quick_first_look_hides_no_match():
+    random, region = Random(1), town(CRASH)
+
+    def sighting():
+        at = Location(
+            random.choice([None, "1 Elm St", "3 Elm St"]),
+            *random.choice([(None, None), (42.35, -71.1 + random.random() ** 2 / 50)]),
+            apartment=random.choice([None, "4"]),
+            uncertainty_m=random.choice([None, 200]),
+        )
+        return Sighting.of(START, at, random.choice([None, "MVA"]), random.choice([None, PHONE]), region)
+
+    passed_over = 0
+    for new, old, least in ((sighting(), sighting(), random.uniform(0.01, 1)) for _ in range(5000)):
+        if not may_be_alike(new, old, least):
+            passed_over += 1
+            assert compare(new, old)[0] < least
+            assert not is_same_caller_and_place(new, old)
+    assert passed_over > 1000

@@ -60,6 +60,25 @@ def test_garbled_text_does_not_lose_the_call(api, garbled):
     )
 
 
+@pytest.mark.parametrize(
+    ("path", "body"),
+    [
+        ("/v1/calls", {"address": "1 Elm St", "duplicate_of": "999999"}),
+        ("/v1/calls", {"address": "1 Elm St", "received_at": "2026-01-01T00:00:00"}),
+        ("/v1/units/A1/position", {**WEST, "at": "2020-01-01T00:00:00Z"}),
+        ("/v1/units/nobody/position", WEST),
+    ],
+)
+@pytest.mark.parametrize("role", ["dispatcher", "reviewer"])
+def test_the_short_way_to_a_busy_route_answers_as_the_usual_way_does(api, path, body, role):
+    client = api.as_role(role)
+    short, usual = (
+        client.post(path, content=json.dumps(body), headers={"Content-Type": each})
+        for each in ("application/json", "application/json; charset=utf-8")
+    )
+    assert (short.status_code, short.json()) == (usual.status_code, usual.json())
+
+
 def test_a_token_over_its_rate_is_refused_and_still_enters_calls_while_others_are_untouched(servers):
     with servers.bama(TOWN, requests_per_s=1) as api:
         flooder = api.as_role("dispatcher")

@@ -43,6 +43,7 @@ async def test_writers_share_one_gapless_chain(log, node):
         assert (entry.position, entry.hash) == (position, hashlib.sha256(previous + entry.body).digest())
         previous = entry.hash
     assert position == await log.head()
+    assert await log.page(3, 20) == [unseal(each) for each in await log.read(3, 20)]
 
 
 async def test_a_failure_under_the_lock_stores_nothing_and_frees_it(log, node):

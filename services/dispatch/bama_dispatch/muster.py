@@ -77,17 +77,17 @@ class SendMustered:
         located = [self.tracker.locate(state, each, turn.now) for each in units]
         etas = self.travel.etas([each.point for each in located], [scene], conditions)
         index = int(etas.seconds[0].argmin())
-        unit, (here, fix_age_s), (eta_s, source) = units[index], located[index], etas.at(0, index)
+        unit, here, (eta_s, source) = units[index], located[index], etas.at(0, index)
         level: Level = unit.level if "als_chief" in tones.crews[unit.agency_id] else "BLS"
         if (need := _need_for(incident, unit, level)) is None:
             return None
         choice = Choice(
             "tone",
             f"Its agency was toned and a crew has announced; {spoken(eta_s)} away.",
-            here.lat,
-            here.lon,
+            here.point.lat,
+            here.point.lon,
             source,
-            fix_age_s,
+            here.fix_age_s,
         )
         return assigned(
             state, turn, incident, unit, need, eta_s, choice, conditions.basis(scene), level=level

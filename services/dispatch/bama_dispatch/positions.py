@@ -4,6 +4,8 @@ import asyncio
 from datetime import datetime, timedelta
 from typing import Literal, NamedTuple
 
+from msgspec import Struct
+
 from bama_shared.geo import Point, distance_m
 from bama_shared.log.database import Database
 from bama_shared.runtime.node import Node
@@ -33,7 +35,7 @@ class Fix(NamedTuple):
     at: datetime
 
 
-class Located(NamedTuple):
+class Located(Struct, frozen=True, gc=False):
     point: Point
     fix_age_s: float | None  # None: estimated from the log
 
@@ -71,8 +73,9 @@ class Tracker:
         return fix if fix and seconds_between(fix.at, now) <= state.region.dispatch.stale_fix_s else None
 
     def locate(self, state: State, unit: Unit, now: datetime) -> Located:
-        if fix := self.fresh(state, unit.id, now):
-            return Located(fix.point, round(max(0.0, seconds_between(fix.at, now)), 1))
+        fix = self.fixes.get(unit.id)
+        if fix and (age_s := (now - fix.at).total_seconds()) <= state.region.dispatch.stale_fix_s:
+            return Located(fix.point, int(age_s * 10) / 10 if age_s > 0 else 0.0)
         return Located(unit.position(now), None)
 
     def view(self, state: State, unit: Unit, now: datetime) -> UnitView:

@@ -1,5 +1,7 @@
 """Rebuilding the state from the log."""
 
+import asyncio
+from collections import deque
 from collections.abc import AsyncIterator
 
 from bama_shared.events import Record
@@ -11,13 +13,19 @@ SNAPSHOT_EVERY = 10_000
 
 
 async def pages(log: Log, after: int = 0, up_to: int | None = None) -> AsyncIterator[list[Record]]:
-    """The records after one position up to another, or to the end, a bounded number at a time."""
-    while up_to is None or after < up_to:
-        records = await log.page(after, PAGE if up_to is None else min(PAGE, up_to - after))
-        if not records:
-            return
-        yield records
-        after = records[-1].position
+    """The records after one position up to another, or to the present end, a bounded number at a time."""
+    head = await log.head()
+    end = head if up_to is None else min(head, up_to)
+    reads: deque[asyncio.Task[list[Record]]] = deque()
+    try:
+        for start in range(after, end, PAGE):  # the database finds the next page while this one is folded
+            reads.append(asyncio.create_task(log.page(start, min(PAGE, end - start))))
+            if len(reads) > 1:
+                yield await reads.popleft()
+        while reads:
+            yield await reads.popleft()
+    finally:
+        await asyncio.gather(*reads, return_exceptions=True)
 
 
 async def state_at(log: Log, position: int | None = None) -> State:

@@ -16,7 +16,7 @@ from bama_shared.runtime.steps import steps_of
 IDLE_S = 1.0
 # After a costly pass it rests, so that a long queue cannot crowd out call entry: for as long again with this
 # many clients' writes a second, for longer with more, and hardly at all with fewer.
-EQUAL_REST_AT_PER_S = 25
+EQUAL_REST_AT_PER_S = 50
 CHEAP_PASS_S, LONGEST_REST_S = 0.002, 0.5
 
 logger = structlog.get_logger()
@@ -41,7 +41,7 @@ class Reactor:
                     logger.exception("rule failed", service=self._actor.name)
                     RULE_FAILURES.labels(self._actor.name).inc()
             node.reacted_to[self._actor.name] = seen
-            rest_s = self._spent_s * (node.writer.requests_per_s / EQUAL_REST_AT_PER_S) ** 2
+            rest_s = self._spent_s * (node.writer.requests_per_s / EQUAL_REST_AT_PER_S) ** 3
             await asyncio.sleep(min(LONGEST_REST_S, rest_s) if self._spent_s > CHEAP_PASS_S else 0)
             wait_s = min(IDLE_S, node.clock.real_s_until(self._wake_at)) if self._wake_at else IDLE_S
             await node.replica.wait_past(seen, wait_s)

@@ -22,8 +22,9 @@ def evolve(state: State, record: Record) -> None:
     state.position = record.position
     state.time = record.recorded_at
     for incident_id in event.incident_ids() if event.changes_incident or record.personal_digest else ():
-        state.touch(incident_id)
-        if incident := state.find(incident_id):
+        if state.indexes:  # a replay has none
+            state.touch(incident_id)
+        if (incident := state.incidents.get(incident_id) or state.ended.get(incident_id)) is not None:
             incident.__dict__.clear()
             if record.personal_digest:
                 incident.personal_positions.append(record.position)

@@ -43,4 +43,9 @@ class Unit(Struct, omit_defaults=True):
 
     def position(self, now: datetime) -> Point:
         """Where the log has it."""
-        return self.trip.after((now - self.trip_at).total_seconds())
+        trip = self.trip
+        return (
+            Point(trip.lat, trip.lon)
+            if trip.to_lat is None
+            else trip.after((now - self.trip_at).total_seconds())
+        )

@@ -59,7 +59,7 @@ class Pricing:
     def _limit(self, drive_s: Floats) -> None:
         supplies = self._problem.supplies
         serving = np.array([each.priority for each in supplies])  # 0 for a free unit
-        bound_for = np.array([each.incident_id or "" for each in supplies])
+        bound_for = np.array([int(each.incident_id or 0) for each in supplies])
         for row, demand in enumerate(self._problem.demands):
             allowed: NDArray[np.bool_] = self.allowed[row]
             if demand.set_aside:
@@ -67,7 +67,7 @@ class Pricing:
             if demand.partner_due_s is not None:
                 allowed &= (serving == 0) & (self.arrive_s[row] + BEAT_PARTNER_BY_S < demand.partner_due_s)
             else:
-                allowed &= bound_for != demand.incident_id
+                allowed &= bound_for != int(demand.incident_id)
             if (own := demand.incumbent) is not None:
                 due_s = supplies[own].due_in_s
                 allowed[own], self.arrive_s[row, own] = (

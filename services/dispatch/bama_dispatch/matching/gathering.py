@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Hashable
 from dataclasses import dataclass
 from datetime import datetime
+from operator import attrgetter
 
 from bama_dispatch.assigning import turnout_s
 from bama_dispatch.matching.eligibility import terms_for
@@ -65,7 +66,12 @@ def contestable(incident: Incident, state: State) -> Seats:
 
 
 def free_units(state: State, now: datetime) -> list[Unit]:
-    return [each for each in state.units.values() if each.is_free and not is_off_shift(state, each, now)]
+    free = [each for each in state.units.values() if each.is_free]
+    return (
+        [each for each in free if not is_off_shift(state, each, now)]
+        if state.region.units_with_shifts
+        else free
+    )
 
 
 @dataclass
@@ -91,7 +97,7 @@ class Situation:
                     unit = state.units[each.unit_id]
                     if may_divert and unit.diversions < settings.max_diversions and not unit.retired:
                         driving.append((incident, need, each))
-                        chances.add((each.id, each.basis, each.eta_s, incident.revision))
+                        chances.add((incident.id, incident.revision, each.unit_id, each.basis, each.eta_s))
                 elif (
                     not each.queried_at
                     or each.reconfirmed
@@ -111,24 +117,22 @@ def _set_aside(incident: Incident, _: State) -> dict[str, datetime]:
 class Gatherer:
     def __init__(self, state: State, now: datetime, tracker: Tracker, conditions: Conditions) -> None:
         self._state, self._now, self._tracker = state, now, tracker
-        self._fleets: dict[Fleet, int] = {}
+        self._fleets: dict[Hashable, tuple[int, float]] = {}  # each one's index and turnout
         self.problem = Problem(state.region.dispatch, conditions, state.region.rules.territory_tie_s)
 
     def gather(self, situation: Situation) -> Problem:
         problem = self.problem
-        for unit in sorted(situation.free, key=lambda each: each.id):
-            agency = self._state.region.agency_by_id[unit.agency_id]
+        reserving = {each.id for each in self._state.region.agencies if each.reserves_core and each.territory}
+        for unit in sorted(situation.free, key=attrgetter("id")):
             if (
-                agency.reserves_core
-                and agency.territory
+                unit.agency_id in reserving
                 and unit.kind == "ambulance"
                 and not (unit.muster or unit.held_for)
             ):
-                problem.reserving.setdefault(agency.id, []).append(len(problem.supplies))
+                problem.reserving.setdefault(unit.agency_id, []).append(len(problem.supplies))
             problem.supplies.append(self._supply(unit))
         first_driving = len(problem.supplies)
         problem.supplies += [self._driving(incident, each) for incident, _, each in situation.driving]
-        problem.fleets = list(self._fleets)
         self._add_waiting(situation)
         for index, (incident, need, _) in enumerate(situation.driving, first_driving):
             problem.demands.append(self._demand(incident, need))
@@ -161,10 +165,12 @@ class Gatherer:
                     problem.unserved.append((incident.id, need.id))
 
     def _supply(self, unit: Unit) -> Supply:
-        fleet = Fleet(unit.agency_id, unit.level, unit.kind, unit.held_for, unit.must_muster)
-        point, fix_age_s = self._tracker.locate(self._state, unit, self._now)
-        index = self._fleets.setdefault(fleet, len(self._fleets))
-        return Supply(unit.id, index, point, fix_age_s, turnout_s(self._state, unit))
+        key = (unit.agency_id, unit.level, unit.kind, unit.held_for, unit.must_muster)
+        if (fleet := self._fleets.get(key)) is None:
+            fleet = self._fleets[key] = len(self._fleets), turnout_s(self._state, unit)
+            self.problem.fleets.append(Fleet(*key))
+        at = self._tracker.locate(self._state, unit, self._now)
+        return Supply(unit.id, fleet[0], at.point, at.fix_age_s, fleet[1])
 
     def _driving(self, incident: Incident, assignment: Assignment) -> Supply:
         supply = self._supply(self._state.units[assignment.unit_id])

@@ -50,6 +50,13 @@ class Matcher:
             return SlowWork(lambda: _Watched(make_plan(problem, self._travel), position, settle))
         plan = make_plan(problem, self._travel)
         if plan.decide(state, replace(turn, minted={})):
+            if plan.moves and not (plan.recalls or any(each.replaces for each in plan.moves)):
+                # If it leaves nothing waiting, what it sends is no reason to plan again.
+                sent = (
+                    (each.incident_id, each.revision, each.unit_id, each.basis, each.eta_s)
+                    for each in plan.moves
+                )
+                self._settled = [], situation.chances.union(sent)
             return plan
         settle()
         return None

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from msgspec import Struct
+
 from bama_dispatch.travel.etas import Conditions
 from bama_shared.geo import Point
 from bama_shared.region.fleet import DispatchSettings
@@ -30,8 +32,7 @@ class Terms(NamedTuple):
     assisting: bool = False
 
 
-@dataclass(slots=True)
-class Supply:
+class Supply(Struct, gc=False):
     unit_id: str
     fleet: int
     point: Point
@@ -70,12 +71,9 @@ class Problem:
     fleets: list[Fleet] = field(default_factory=list)
     supplies: list[Supply] = field(default_factory=list)
     demands: list[Demand] = field(default_factory=list)
-    reserving: dict[str, list[int]] = field(
-        default_factory=dict
-    )  # BRM-4: each such agency's free staffed units
-    unserved: list[tuple[str, str]] = field(
-        default_factory=list
-    )  # incidents and needs that no unit here can take
+    # BRM-4: the free staffed units of each agency that reserves a core.
+    reserving: dict[str, list[int]] = field(default_factory=dict)
+    unserved: list[tuple[str, str]] = field(default_factory=list)  # needs that no unit here can take
 
     def fleet_of(self, supply: int) -> Fleet:
         return self.fleets[self.supplies[supply].fleet]

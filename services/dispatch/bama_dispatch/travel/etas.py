@@ -86,7 +86,7 @@ class Travel:
 
 
 def as_array(points: Sequence[Point]) -> Floats:
-    return np.array([(each.lat, each.lon) for each in points], float).reshape(-1, 2)
+    return np.array([[each.lat for each in points], [each.lon for each in points]], float).T
 
 
 def distances_m(origins: Floats, scenes: Floats) -> Floats:

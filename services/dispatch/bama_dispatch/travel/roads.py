@@ -48,7 +48,7 @@ class Roads:
         self._samples = np.frombuffer(compiled.samples, SAMPLE)
         self._graph = lru_cache(maxsize=4)(self._with_shortcuts)
         self._search = lru_cache(maxsize=SCENES_KEPT)(self._times_to)
-        self._snapped: dict[Point, list[float]] = {}  # the nearest sample, and how far off it is
+        self._snapped: dict[Point, tuple[int, float]] = {}  # the nearest sample, and how far off it is
         usable = self._samples[self._in_a_network()[self._samples["edge"]]]
         self._edge_of, self._share_of = usable["edge"].copy(), usable["share"].astype(float)
         self._raised_m = edges["fast"][usable["edge"]] * float(HIGHWAY_HANDICAP_M)
@@ -99,9 +99,12 @@ class Roads:
             at = np.array([(each.lon * self._scale, each.lat * METRES_PER_DEGREE, 0.0) for each in new])
             away_m, nearest = self._tree.query(at)
             off_m = np.sqrt(np.maximum(0, away_m**2 - self._raised_m[nearest] ** 2))
-            known.update(zip(new, np.column_stack([nearest, off_m]).tolist(), strict=True))
-        index, off_m = np.array([known[each] for each in points]).T
-        return Spots(self._edge_of[index.astype(int)], self._share_of[index.astype(int)], off_m)
+            known.update(
+                zip(new, zip(np.asarray(nearest).tolist(), off_m.tolist(), strict=True), strict=True)
+            )
+        samples, offs_m = zip(*map(known.__getitem__, points), strict=True)
+        index = np.array(samples)
+        return Spots(self._edge_of[index], self._share_of[index], np.array(offs_m))
 
     def _in_a_network(self) -> NDArray[np.bool_]:
         """By edge. A parking lot or a scrap at the file's border would leave a unit with no way out."""

@@ -6,10 +6,11 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
-from bama_shared.events import Actor
+from bama_shared.errors import Corrupt
+from bama_shared.events import Actor, Personal
 from bama_shared.events.intake.incidents import IncidentClosed, IncidentMerged
 from bama_shared.log import Batch, FileQuery
-from bama_shared.log.entries import seal, unseal
+from bama_shared.log.entries import seal, unseal, unseal_lines
 from bama_shared.log.replay import restore, save_snapshot, state_at
 from bama_shared.runtime.writer import Idempotency
 from tests.harness.center import DISPATCHER
@@ -43,7 +44,8 @@ async def test_writers_share_one_gapless_chain(log, node):
         assert (entry.position, entry.hash) == (position, hashlib.sha256(previous + entry.body).digest())
         previous = entry.hash
     assert position == await log.head()
-    assert await log.page(3, 20) == [unseal(each) for each in await log.read(3, 20)]
+    for after, limit in ((3, 20), (0, 1000), (position, 5)):
+        assert list(await log.page(after, limit)) == [unseal(each) for each in await log.read(after, limit)]
 
 
 async def test_a_failure_under_the_lock_stores_nothing_and_frees_it(log, node):
@@ -121,3 +123,14 @@ async def test_a_snapshot_changes_nothing_but_the_work_of_starting(log, node):
     assert await state_at(log, early.position) == early
     assert (await state_at(log, 2)).incidents == {}
     assert await log.snapshot("made by other code") is None
+
+
+def test_replay_restores_personal_details_and_names_an_event_that_it_cannot_read():
+    now, actor = datetime(2026, 1, 1, tzinfo=UTC), Actor.system("t")
+    events = [IncidentClosed(str(n), "x", personal=Personal.of_remarks("seen" * (n % 2))) for n in range(200)]
+    entries = [seal(event, position, now, actor, bytes(32)) for position, event in enumerate(events, 11)]
+    bodies, personal = [each.body for each in entries], {each.position: each.personal for each in entries}
+    assert [each.event for each in unseal_lines(11, b"\n".join(bodies), personal)] == events
+    bodies[150] = bodies[150].replace(b".v1", b".v9")
+    with pytest.raises(Corrupt, match="position 161 cannot be read"):
+        list(unseal_lines(11, b"\n".join(bodies), personal))

@@ -21,7 +21,7 @@ class Source(Protocol):
     async def state(self, position: int | None = None, at: datetime | None = None) -> State:
         """Just after a position, or as of a time, or at the end."""
 
-    def pages(self, after: int) -> AsyncIterator[list[Record]]: ...
+    def pages(self, after: int) -> AsyncIterator[Iterator[Record]]: ...
 
     async def records_of(self, incident_id: str) -> list[Record]: ...
 
@@ -33,7 +33,7 @@ class LogSource:
     async def state(self, position: int | None = None, at: datetime | None = None) -> State:
         return await state_at(self._log, await self._log.position_at(at) if at else position)
 
-    def pages(self, after: int) -> AsyncIterator[list[Record]]:
+    def pages(self, after: int) -> AsyncIterator[Iterator[Record]]:
         return pages(self._log, after)
 
     async def records_of(self, incident_id: str) -> list[Record]:
@@ -84,10 +84,10 @@ class FileSource:
             evolve(state, record)
         return state
 
-    async def pages(self, after: int) -> AsyncIterator[list[Record]]:
+    async def pages(self, after: int) -> AsyncIterator[Iterator[Record]]:
         records = islice(self._records(), after, None)
         while page := list(islice(records, PAGE)):
-            yield page
+            yield iter(page)
 
     async def records_of(self, incident_id: str) -> list[Record]:
         return [each for each in self._records() if incident_id in each.event.incident_ids()]

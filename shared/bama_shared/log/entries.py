@@ -4,7 +4,7 @@ import functools
 import hashlib
 import operator
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterator
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -16,6 +16,8 @@ from bama_shared.events import Actor, Event, Personal, Record
 from bama_shared.events.catalogue import CATALOGUE
 
 GENESIS = bytes(32)  # what the first entry is chained to
+# Records that are folded and dropped while still in the processor's cache replay half as fast again.
+_HOT_BYTES = 8_000
 
 
 class Entry(NamedTuple):
@@ -75,15 +77,21 @@ def unseal(entry: Entry) -> Record:
     return record
 
 
-def unseal_lines(bodies: bytes, personal: Iterable[tuple[int, bytes]]) -> list[Record] | None:
-    """Consecutive bodies, one to a line, with their details by position. None if any cannot be read."""
-    try:
-        records = _records.decode_lines(bodies)
-        for position, details in personal:
-            records[position - records[0].position].event.personal = read_personal(details)
-    except (msgspec.DecodeError, IndexError):
-        return None
-    return records
+def unseal_lines(first: int, bodies: bytes, personal: dict[int, bytes]) -> Iterator[Record]:
+    """Consecutive bodies from a position on, one to a line, with their details by position."""
+    start = 0
+    while start < len(bodies):
+        end = bodies.find(b"\n", start + _HOT_BYTES) + 1 or len(bodies)
+        try:
+            records = _records.decode_lines(bodies[start:end])
+            for record in records:
+                if record.personal_digest and (details := personal.get(record.position)):
+                    record.event.personal = read_personal(details)
+        except msgspec.DecodeError:  # one by one, to name the position
+            lines = enumerate(bodies[start:end].splitlines(), first)
+            records = [unseal(Entry(at, line, b"", personal.get(at))) for at, line in lines]
+        yield from records
+        start, first = end, first + len(records)
 
 
 def read_personal(personal: bytes) -> Personal:

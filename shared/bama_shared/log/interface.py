@@ -1,4 +1,4 @@
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from contextlib import AbstractAsyncContextManager
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -97,8 +97,8 @@ class Log(Protocol):
         self, after: int, limit: int, *, incident_id: str | None = None, types: Collection[str] | None = None
     ) -> list[Entry]: ...
 
-    async def page(self, after: int, limit: int) -> list[Record]:
-        """As `read`, unsealed, and quicker."""
+    async def page(self, after: int, limit: int) -> Iterator[Record]:
+        """As `read`, unsealed as they are taken, and quicker."""
 
     async def position_at(self, moment: datetime) -> int:
         """The last position recorded at or before the moment, or 0."""

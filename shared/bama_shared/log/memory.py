@@ -1,7 +1,7 @@
 import asyncio
 import time
 from bisect import bisect_right
-from collections.abc import AsyncIterator, Collection
+from collections.abc import AsyncIterator, Collection, Iterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -76,8 +76,8 @@ class MemoryLog:
 
         return [self.entries[i] for i in islice(filter(wanted, range(after, len(self.entries))), limit)]
 
-    async def page(self, after: int, limit: int) -> list[Record]:
-        return [unseal(entry) for entry in await self.read(after, limit)]
+    async def page(self, after: int, limit: int) -> Iterator[Record]:
+        return map(unseal, await self.read(after, limit))
 
     async def position_at(self, moment: datetime) -> int:
         return bisect_right(self.records, moment, key=lambda record: record.recorded_at)

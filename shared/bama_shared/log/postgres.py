@@ -1,4 +1,4 @@
-from collections.abc import AsyncIterator, Collection
+from collections.abc import AsyncIterator, Collection, Iterator
 from contextlib import asynccontextmanager
 from datetime import datetime, timedelta
 
@@ -27,7 +27,7 @@ _files = _table(
 )
 
 _IN_BULK = r"""
-    SELECT string_agg(body, '\x0a'::bytea), max(position),
+    SELECT string_agg(body, '\x0a'::bytea), count(*), max(position),
            ARRAY(SELECT (position, details) FROM personal_details WHERE position > $1 AND position <= $2)
     FROM (SELECT position, body FROM events WHERE position > $1 AND position <= $2 ORDER BY position) AS page
 """
@@ -66,13 +66,12 @@ class PostgresLog:
             rows = await driver.fetch(f"{query} WHERE {where} ORDER BY position LIMIT $2", *values)
         return list(map(Entry._make, rows))
 
-    async def page(self, after: int, limit: int) -> list[Record]:
+    async def page(self, after: int, limit: int) -> Iterator[Record]:
         async with self.database.driver() as driver:
-            [(bodies, last, personal)] = await driver.fetch(_IN_BULK, after, after + limit)
-        records = unseal_lines(bodies or b"", personal)
-        if not records or len(records) != last - after:  # the end, a gap, or an event that cannot be read
-            return [unseal(entry) for entry in await self.read(after, limit)]
-        return records
+            [(bodies, count, last, personal)] = await driver.fetch(_IN_BULK, after, after + limit)
+        if last != after + count:  # the end, or a gap
+            return map(unseal, await self.read(after, limit))
+        return unseal_lines(after + 1, bodies, dict(personal))
 
     async def position_at(self, moment: datetime) -> int:
         latest = sa.select(_events.c.position).where(_events.c.recorded_at <= _time(moment))

@@ -2,7 +2,7 @@
 
 import asyncio
 from collections import deque
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Iterator
 
 from bama_shared.events import Record
 from bama_shared.log.interface import Batch, Log
@@ -12,11 +12,11 @@ PAGE = 2_000
 SNAPSHOT_EVERY = 10_000
 
 
-async def pages(log: Log, after: int = 0, up_to: int | None = None) -> AsyncIterator[list[Record]]:
+async def pages(log: Log, after: int = 0, up_to: int | None = None) -> AsyncIterator[Iterator[Record]]:
     """The records after one position up to another, or to the present end, a bounded number at a time."""
     head = await log.head()
     end = head if up_to is None else min(head, up_to)
-    reads: deque[asyncio.Task[list[Record]]] = deque()
+    reads: deque[asyncio.Task[Iterator[Record]]] = deque()
     try:
         for start in range(after, end, PAGE):  # the database finds the next page while this one is folded
             reads.append(asyncio.create_task(log.page(start, min(PAGE, end - start))))

@@ -58,11 +58,10 @@ def fixed_pairs(metres: float, minutes: float) -> tuple[list[Row], list[Pair]]:
 
 
 def count(found: list[Row], pairs: list[Pair], least: float = 0) -> tuple[int, int]:
-    """The DUP rows that are in a pair, and the rows flagged whose pairs hold no DUP row."""
-    kept = [(later, earlier) for later, earlier, score in pairs if score >= least]
-    labelled = {row for pair in kept for row in pair if found[row][2]}
-    explained = {later for later, earlier in kept if found[later][2] or found[earlier][2]}
-    return len(labelled), len({later for later, _ in kept} - explained)
+    """Pairs each flagged row with its latest match. Counts one DUP row a pair, and the pairs that hold none."""
+    latest = {later: earlier for later, earlier, score in sorted(pairs) if score >= least}
+    labelled = [next((row for row in pair if found[row][2]), None) for pair in latest.items()]
+    return len(set(labelled) - {None}), labelled.count(None)
 
 
 def main() -> int:
@@ -72,7 +71,7 @@ def main() -> int:
     results = {f"{m} m, {n} minutes": count(*fixed_pairs(m, n)) for m, n in ((80, 10), (250, 30))}
     results |= {
         f"bama, score {each}": count(*ours, each)
-        for each in sorted({0.1, 0.2, 0.3, 0.4, 0.5, 0.7, DEFAULT_SCORE})
+        for each in sorted({0.1, 0.2, 0.25, 0.3, 0.4, 0.5, 0.7, DEFAULT_SCORE})
     }
     for name, (paired, others) in results.items():
         print(f"{name:24}{paired:18}{others:18}")

@@ -44,6 +44,9 @@ def essentials(log):
         joined("\t").encode("utf-16"),
         joined().encode("cp1252"),
         joined(";").replace(".", ","),
+        joined().replace("-71.12", "(71.12)").replace("-71.06", "71.06-"),
+        joined().replace("42.35", "\uff14\uff12\uff0e\uff13\uff15"),
+        joined().replace("Elm", "Elm\0"),
         joined().replace("\n", "\r\n\r\n"),
         "Calls for March\n\n" + joined(rows=[[each.upper() for each in ROWS[0]], *ROWS[1:]]),
         joined()
@@ -56,6 +59,12 @@ def essentials(log):
 )
 def test_a_file_gives_the_same_calls_however_it_was_saved(tmp_path, content):
     assert essentials(read(tmp_path, content)) == CLEAN
+
+
+def test_a_stray_byte_is_reported_and_spoils_no_other_letter(tmp_path):
+    log = read(tmp_path, joined().encode().replace(b"Elm", b"\xc9lm"))
+    assert [each.address for each in log.calls] == ["12 Peña St", "9 \ufffdlm St"]
+    assert "Bytes that are not UTF-8 were read as \ufffd, the first on line 3." in log.summary()
 
 
 def test_a_workbook_is_read(tmp_path):

@@ -1,4 +1,5 @@
 import json
+import os
 
 import pytest
 
@@ -7,6 +8,7 @@ from bama_shared.errors import Invalid
 from bama_shared.geo import Point
 from bama_shared.region import Region
 from bama_shared.region.loading import load_region, parse_region
+from tests.harness.live import run_bama
 from tests.harness.regions import TWO_UNITS, town, town_toml
 
 GOOD = town_toml(TWO_UNITS)
@@ -106,3 +108,12 @@ def test_a_shipped_region_is_marked_illustrative_and_survives_the_log(name):
     region = load_region(find_region(name))
     assert region.illustrative
     assert Region.model_validate(region.model_dump(mode="json")) == region
+
+
+def test_check_says_what_it_guessed_and_prints_in_any_locale(tmp_path):
+    (tmp_path / "region.toml").write_bytes('name = "Peña"\nplaces.files = ["spots.csv"]'.encode("cp1252"))
+    (tmp_path / "spots.csv").write_bytes("name,lat,lon\nCafé,42.3,-71.1\n".encode("cp1252"))
+    done = run_bama("region", "check", tmp_path, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert done.stdout.startswith("Pe\\xf1a has no mistakes")
+    for name in ("region.toml", "spots.csv"):
+        assert any(name in line and "guessed to be cp1252" in line for line in done.stderr.splitlines())

@@ -18,7 +18,6 @@ from bama.server.settings import Settings
 from bama.server.stopping import run_until_stopped
 from bama.server.wiring import prepare
 from bama_shared.errors import Invalid
-from bama_shared.logs import configure_logging
 from bama_shared.region.loading import load_region
 
 LOG_FILE = Path("bama-demo.jsonl")
@@ -41,7 +40,6 @@ def demo(
     encoding: Encoding = None,
 ) -> None:
     """Play a shift through the real API, with simulated crews and partners. It touches no data of yours."""
-    configure_logging("warning")
     chosen = _story(scenario, region)
     region = region or chosen.region
     if calls:

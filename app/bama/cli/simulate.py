@@ -20,7 +20,6 @@ from bama.simulation.results import as_table, results_of
 from bama_review.exports import line_of
 from bama_review.reports.rendering import printable
 from bama_shared.errors import Invalid
-from bama_shared.logs import configure_logging
 from bama_shared.region import Region
 
 
@@ -91,7 +90,6 @@ def simulate(
     encoding: Encoding = None,
 ) -> None:
     """Run a call log through the product's own rules, on virtual time."""
-    configure_logging("warning")
     resources = load_resources(Settings.model_construct(region=region, streets=streets))
     changed = changes_from(policy, units, add_unit, remove_unit, settings).applied(resources.region)
     calls = calls_for(file, changed, ReadOptions.from_flags(columns, types, date_order, encoding))

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 
 from bama_shared.errors import Invalid
 from bama_shared.geo.points import Point
@@ -21,7 +22,8 @@ def parse_number(text: str, *, grouped: bool = False) -> float:
 
     A lone mark is the decimal one, unless `grouped` says that 1,234 and 1.234 are thousands here.
     """
-    digits = re.sub(r"[\s'\u2019]", "", text.translate(MINUS_SIGNS))
+    digits = re.sub(r"[\s'\u2019]", "", unicodedata.normalize("NFKC", text).translate(MINUS_SIGNS))
+    digits = re.sub(r"^\(([\d.,]+)\)$|^([\d.,]+)-$", r"-\1\2", digits)  # a spreadsheet's negatives
     marks = re.findall(r"[.,]", digits)
     in_thousands = (grouped or len(marks) > 1) and re.fullmatch(r"[-+]?[1-9]\d{0,2}([.,]\d{3})+", digits)
     if len(set(marks)) == 2 or in_thousands:

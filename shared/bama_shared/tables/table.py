@@ -65,8 +65,7 @@ def read_table(
             notes.append(f"Read the sheet {grid.sheet!r}, and not {', '.join(others)}.")
     else:
         decoded = decode(raw, name, encoding)
-        if decoded.guessed_encoding:
-            notes.append(f"The file is not UTF-8 and names no encoding; read as {decoded.guessed_encoding}.")
+        notes += decoded.notes
         is_json = re.match(r'(?:\s*(?:#|//).*\n)*[\s\x1e]*(\[\s*)?\{\s*["}]', decoded.text)
         grid = json_grid(decoded.text, name) if is_json else delimited_grid(decoded.text)
     table = _under_header(grid, name, expected)

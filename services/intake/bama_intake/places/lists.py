@@ -64,6 +64,8 @@ def _at_its_address(landmark: Landmark, geocoder: Geocoder) -> Landmark:
 
 def read_landmarks(path: Path) -> tuple[list[Landmark], list[BadRow]]:
     sheet = read_table(path, expect=" ".join(HEADINGS.values()).split())
+    for note in sheet.notes:
+        logger.warning(note, file=path.name)
     column = {field: sheet.column(*names.split()) for field, names in HEADINGS.items()}
     if not (column["name"] or column["address"] or column["street"]):
         raise Invalid(

@@ -1,7 +1,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from bama_shared.geo import Point
+from bama_shared.geo import Point, distance_m
 
 # What the position stands for. "position" is coordinates as they were given.
 Precision = Literal["address", "intersection", "block", "place", "street", "neighborhood", "position"]
@@ -27,6 +27,13 @@ class Location:
     @property
     def point(self) -> Point | None:
         return None if self.lat is None or self.lon is None else Point(self.lat, self.lon)
+
+    def beyond_m(self, other: "Location") -> float:
+        """How far apart the two are at the least, given their uncertainty; 0 if either has no position."""
+        if self.point is None or other.point is None:
+            return 0
+        slack_m = (self.uncertainty_m or 0) + (other.uncertainty_m or 0)
+        return max(0, distance_m(self.point, other.point) - slack_m)
 
     def __str__(self) -> str:
         """As it is read out."""

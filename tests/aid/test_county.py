@@ -56,6 +56,7 @@ def just_before_and_at(center, seconds, look):
     [
         ("10-D-1", "10D1", 1, ("ALS",)),
         ("10d01", "10D1", 1, ("ALS",)),
+        ("6-E", "6E", 1, ("ALS",)),
         ("26A8", "26A8", 4, ("BLS",)),
         ("6-Charlie-1A", "6C1A", 2, ("ALS",)),
     ],

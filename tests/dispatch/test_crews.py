@@ -52,6 +52,7 @@ def test_a_read_back_is_forgiven_its_form(address, said):
         ("123 Main St", "A20 has 1234 Main Street", "The number was 1234"),
         ("40 Elm St", "A20 has fourteen Elm Street", "The number was 14"),
         ("40 Elm St", "A20 has 40 Elm, that's four-one Elm", "The number was 41"),
+        ("40 Elm St", "A20 forty two Elm", "The number was 42"),
         ("20 Elm St", "A20 Elm Street", "The number was missing"),
         ("123 Main St", "A20 has 123 Maine Street", "The street was missing or wrong"),
         ("123 Main St", "A20 has 123 Main Avenue", "avenue, not street"),
@@ -77,6 +78,22 @@ def test_on_a_highway_the_direction_is_read_back_too(said, wrong):
         f"A20 has Storrow Drive {said}", ["A20"], Location("Storrow Dr EB", direction="eastbound")
     ).problems
     assert problems == ((f"The direction was {wrong}: it is eastbound.",) if wrong else ())
+
+
+@pytest.mark.parametrize(
+    ("more", "problem"),
+    [
+        ("", None),
+        ("apartment five b, in Brighton", None),
+        ("Allston apartment 5", None),
+        ("apartment fifteen", "The apartment was 15: it is 5B."),
+        ("in Hyde Park", "The neighbourhood was Hyde Park: it is Allston-Brighton."),
+    ],
+)
+def test_an_apartment_or_neighbourhood_need_not_be_said_but_must_be_right(more, problem):
+    location = Location("40 Elm St", apartment="5B", neighborhood="Allston-Brighton")
+    heard = hear(f"A20 has 40 Elm Street {more}", ["A20"], location, {"Allston-Brighton", "Hyde Park"})
+    assert heard.problems == ((problem,) if problem else ())
 
 
 @pytest.mark.rule("ACK-2", "ACK-3")

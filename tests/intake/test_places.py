@@ -2,7 +2,7 @@ import pytest
 
 from bama_intake.places.lists import read_landmarks
 from bama_intake.places.pidf import read_pidf
-from bama_intake.places.placing import Placer
+from bama_intake.places.placing import Placer, Whereabouts
 from bama_shared.geo import Point, distance_m
 from benchmarks import duplicates, geocoding
 from tests.harness.center import Center
@@ -149,3 +149,36 @@ def test_cincinnatis_duplicates_are_found(reference):
     paired, others = duplicates.count(*duplicates.our_pairs(), duplicates.DEFAULT_SCORE)
     assert paired >= 85
     assert others <= 112
+
+
+@pytest.mark.parametrize(
+    ("typed", "apartment"),
+    [
+        ("50 Wallingford Rd 5B", "5B"),
+        ("50 Wallingford Rd., 12, Brighton", "12"),
+        ("50 E 4th St B-2", "B-2"),
+        ("50 Wallingford Rd 02135", None),
+        ("50 County Rd 12", None),
+        ("50 Old State Road 37", None),
+        ("50 W Avenue 5", None),
+        ("50 Old Hwy 9", None),
+    ],
+)
+def test_an_apartment_needs_no_word_before_it(center, typed, apartment):
+    assert center.place(typed).location.apartment == apartment
+
+
+def test_a_position_may_be_typed_as_the_address(center):
+    assert center.place("42.3510, -71.1190").location.point == Point(42.351, -71.119)
+
+
+def test_in_boston_no_far_fetched_match_is_trusted(reference):
+    placer, region = Placer(geocoding.boston_geocoder()), town(TWO_UNITS)
+    for given, flags, precision in (
+        (Whereabouts("100 Washington St, Brookline"), ["doubtful_place"], "address"),
+        (Whereabouts("500 W. Broadway Southie"), ["doubtful_place"], "address"),
+        (Whereabouts("Mass Pike eastbound"), ["unplaced"], None),
+        (Whereabouts(neighborhood="Dorchester"), ["doubtful_place"], "neighborhood"),
+    ):
+        placed = placer.place(given, region)
+        assert ([each.kind for each in placed.flags], placed.location.precision) == (flags, precision)

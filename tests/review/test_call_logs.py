@@ -7,7 +7,7 @@ import pytest
 from bama.calllogs import ReadOptions, read_call_log, read_for_region
 from bama_shared.errors import Invalid
 from tests.harness.live import run_bama
-from tests.harness.regions import town
+from tests.harness.regions import table, town
 
 ZONE = ZoneInfo("America/New_York")
 ROWS = [
@@ -127,3 +127,17 @@ def test_bostons_export_is_said_to_have_no_locations(reference):
     )
     assert "This file has no locations" in done.stderr
     assert json.loads(done.stdout.splitlines()[0]).keys() >= {"received_at", "type", "address", "lat", "lon"}
+
+
+def test_a_type_is_found_under_another_systems_words(tmp_path):
+    region = town(
+        table("call_types", code="RC", name="Road crash"),
+        table("call_types", code="OD", name="Overdose or poisoning"),
+    )
+    rows = (
+        joined()
+        .replace("Illness", "MVI - Motor Vehicle Incident")
+        .replace("Cardiac arrest", "Medic- Overdose")
+    )
+    (tmp_path / "calls.csv").write_text(rows)
+    assert [each.type for each in read_for_region(tmp_path / "calls.csv", region).calls] == ["RC", "OD"]

@@ -63,9 +63,12 @@ def map_types(log: CallLog, region: Region, overrides: Mapping[str, str]) -> Cal
             return code, "by --type"
         ours = priorities.get(priority or "")
         if named := _by_code(types, region):
-            return named.code, "same code"
+            is_first = heading_key(named.code) == heading_key(types[0])
+            return named.code, "same code" if is_first else "the code on another of the call's rows"
         if named := _by_name((*types, description or ""), region, ours):
             return named.code, "by name"
+        if named := _a_crash((*types, description or ""), region, ours):
+            return named.code, "a crash, by name"
         if ours is not None:
             return _plainest(region, ours).code, f"by priority {priority}"
         return region.fallback_call_type.code, "the region's default"
@@ -107,11 +110,23 @@ def _by_name(names: tuple[str, ...], region: Region, priority: int | None) -> Ca
         (fuzz.token_set_ratio(words, ours), fuzz.ratio(words, ours), -abs(each.priority - usual), -index)
         for index, each in enumerate(region.call_types)
         if priority in (None, each.priority)
-        for ours in (_telling_words(each.name.split(",")[0]), _telling_words(each.code))
+        for ours in map(_telling_words, (*each.name.split(",")[0].split(" or "), each.code))
         for words in theirs
     ]
     best = max(scored, default=None)
     return region.call_types[-best[3]] if best and best[0] >= LIKE_ENOUGH else None
+
+
+def _a_crash(names: tuple[str, ...], region: Region, priority: int | None) -> CallType | None:
+    """Every system has its own word for one."""
+    if not re.search(
+        r"crash|collision|\bmv[aci]\b|\brt[ac]\b|(vehicle|traffic) accident", " ".join(names).lower()
+    ):
+        return None
+    fitting = (
+        each for each in region.call_types if each.kin == "crash" and priority in (None, each.priority)
+    )
+    return next(fitting, None)
 
 
 def _telling_words(name: str) -> str:

@@ -135,7 +135,7 @@ class _Simulation:
             chance = self._chance(event.incident_id, event.agency_id, event.round, event.level)
             offer = Offer(event.poll_id.replace("poll-", "M"), round(chance.uniform(300, 720)))
             self._in(
-                chance.uniform(5, 20),
+                chance.uniform(5, 20) * min(1, self._engine.state.region.rules.poll_answer_s / 30),
                 AnswerPoll(event.poll_id, (offer,) if chance.random() < PARTNER_YES else ()),
             )
         elif isinstance(event, PollAccepted):

@@ -13,7 +13,14 @@ from bama_shared.views.units import en_route_deadline
 
 def _of(incident: Incident, _: State) -> list[Concern]:
     concerns = [
-        Concern("BRM-1", each.id, f"Send {each.unit_id}? {each.choice.reason}", incident.id, each.unit_id)
+        Concern(
+            "BRM-1",
+            each.id,
+            f"Send {each.unit_id}? {each.choice.reason}",
+            incident.id,
+            each.unit_id,
+            insists=each.replaces is None,
+        )
         for each in incident.response.recommendations.values()
     ]
     for each in incident.response.assignments.values():

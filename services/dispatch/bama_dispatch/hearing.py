@@ -1,6 +1,7 @@
 """What a crew said on the radio, checked against what it was told. Forgiving of form, strict on substance."""
 
 import re
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from rapidfuzz.distance import OSA
@@ -41,7 +42,7 @@ class Heard:
     eta_s: float | None
 
 
-def hear(text: str, unit_names: list[str], location: Location) -> Heard:
+def hear(text: str, unit_names: list[str], location: Location, areas: Collection[str] = ()) -> Heard:
     said = _tokens(re.sub(r"\b(north|south|east|west|in|out)[\s-]+bound\b", r"\1bound", fold(text)))
     line = " ".join(said).strip(" ,")
     eta = _ETA.search(line)
@@ -50,6 +51,7 @@ def hear(text: str, unit_names: list[str], location: Location) -> Heard:
     problems = min(checks, key=len)
     if location.direction and (fault := _direction_fault(said, location.direction)):
         problems.append(fault)
+    problems += filter(None, (_apartment_fault(line, location), _area_fault(line, location, areas)))
     eta_s = float(eta[1]) * (1 if eta[2] else 60) if eta else None
     return Heard(
         tuple(problems), bool(_ROLLING.search(line)), bool(re.search(r"(?<!not )\bextended", line)), eta_s
@@ -77,11 +79,19 @@ def _tokens(text: str) -> list[str]:
 
 
 def _check(said: list[str], unit_names: list[str], address: Address, written: str) -> list[str]:
-    rest = next(
-        (each for name in unit_names if (each := _without_unit(said, name, address)) is not None), None
-    )
-    problems = [] if rest is not None else [f"The unit id, {unit_names[0]}, was missing or wrong."]
-    said = said if rest is None else rest
+    def without_unit(house: Address) -> list[str] | None:
+        return next(filter(None, (_without_unit(said, name, house) for name in unit_names)), None)
+
+    if rest := without_unit(address):
+        return _place_faults(rest, address, written)
+    # In "A2 forty-two Elm", either the unit or the number is wrong, and the number is likelier.
+    if (rest := without_unit(Address())) and (faults := _place_faults(rest, address, written)):
+        return faults
+    return [f"The unit id, {unit_names[0]}, was missing or wrong.", *_place_faults(said, address, written)]
+
+
+def _place_faults(said: list[str], address: Address, written: str) -> list[str]:
+    problems = []
     streets = [
         each.words
         for index, each in enumerate(address.phrases)
@@ -192,3 +202,26 @@ def _direction_fault(said: list[str], direction: str) -> str | None:
     return (
         f"The direction was {next((each for each in heard if each != wanted), 'missing')}: it is {direction}."
     )
+
+
+def _apartment_fault(line: str, location: Location) -> str | None:
+    """It need not be said, but it must not be wrong."""
+    heard = re.search(r"\b(?:apartment|apt|suite) (?:number )?((?:[a-z] )?\d+(?: \d+)*(?: [a-z]\b)?)", line)
+    said = heard[1].replace(" ", "") if heard else ""
+    right = re.sub(r"\W", "", fold(location.apartment or ""))
+    if not said or not right or re.search(rf"(?<!\d){said}(?!\d)", right):
+        return None
+    return f"The apartment was {said.upper()}: it is {location.apartment}."
+
+
+def _area_fault(line: str, location: Location, areas: Collection[str]) -> str | None:
+    """Streets of one name are found in several neighbourhoods. Only the words after the street count."""
+    if not location.neighborhood:
+        return None
+    own = set(_tokens(fold(f"{location.neighborhood} {location.address} {location.matched}")))
+    for part in (part for area in areas for part in re.split(r"[-/]", area)):
+        words = _tokens(fold(part))
+        said = rf"\b(?:in|{'|'.join(STREET_TYPES)})(?: ,)? {' '.join(map(re.escape, words))}\b"
+        if words and not own.issuperset(words) and re.search(said, line):
+            return f"The neighbourhood was {part}: it is {location.neighborhood}."
+    return None

@@ -10,8 +10,18 @@ from bama_shared.events.dispatch.assignments import DelayAdvised, ReadbackHeard
 from bama_shared.events.dispatch.units import UnitStatusChanged
 from bama_shared.geo import Point
 from bama_shared.runtime.rules import Turn
+from bama_shared.runtime.service import Resources
 from bama_shared.state import State
 from bama_shared.state.units import Unit
+
+
+class Neighborhoods(frozenset[str]):
+    """Those that the street file names."""
+
+    @classmethod
+    def of(cls, resources: Resources) -> "Neighborhoods":
+        sides = [side for each in resources.segments() for side in (each.left, each.right)]
+        return cls({each.neighborhood for each in sides} - {"", resources.region.name})
 
 
 @dataclass(frozen=True)
@@ -19,12 +29,13 @@ class ReadBack:
     unit_id: str
     text: str
     fix: Point | None = None
+    neighborhoods: frozenset[str] = frozenset()
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
         unit, assignment = on_its_way(state, turn, self.unit_id)
         entry, rules = state.region.unit_by_id.get(unit.id), state.region.rules
         names = [unit.id, *([entry.radio] if entry and entry.radio else [])]
-        heard = hear(self.text, names, state.held(assignment.incident_id).location)
+        heard = hear(self.text, names, state.held(assignment.incident_id).location, self.neighborhoods)
         extended = heard.extended or (heard.eta_s or 0) >= rules.extended_eta_s
         ids = (assignment.id, assignment.incident_id, unit.id, unit.agency_id)
         events: list[Event] = [

@@ -4,6 +4,7 @@ from bama_dispatch.matching.matcher import Matcher
 from bama_dispatch.moveup import MoveUp
 from bama_dispatch.muster import SendMustered
 from bama_dispatch.positions import Tracker
+from bama_dispatch.readback import Neighborhoods
 from bama_dispatch.routes import assignments, hospitals, positions, prompts, units
 from bama_dispatch.shifts import change_shifts
 from bama_dispatch.travel.etas import Travel
@@ -32,5 +33,5 @@ def service(resources: Resources) -> Service:
             prompts.router,
         ],
         workers=[tracker.share],
-        parts=[travel, tracker, move_up],
+        parts=[travel, tracker, move_up, Neighborhoods.of(resources)],
     )

@@ -10,9 +10,10 @@ from msgspec.structs import asdict, replace
 from bama_intake.ancillary import requests_for
 from bama_intake.duplicates import find_duplicates
 from bama_intake.facts import first_facts, update, with_hazards, with_place, with_type
-from bama_intake.likeness import Sighting
+from bama_intake.joining import has_left_another_scene, is_another_call
+from bama_intake.likeness import SEEN_FROM_M, Sighting
 from bama_intake.places.placing import Placed
-from bama_shared.errors import Invalid, NotFound
+from bama_shared.errors import Conflict, Invalid, NotFound
 from bama_shared.events import Event, Personal
 from bama_shared.events.intake.calls import (
     CallReceived,
@@ -43,7 +44,14 @@ def _call_ids(incident: Incident, _: State) -> list[str]:
 
 
 def incident_with_external_id(state: State, external_id: str) -> Incident | None:
-    return next(iter(state.with_key(_external_ids, external_id).values()), None)
+    """The one with the latest such call, since a feed may use an id again."""
+    found = state.with_key(_external_ids, external_id).values()
+    return max(found, key=lambda each: call_with_external_id(each, external_id).position, default=None)
+
+
+def call_with_external_id(incident: Incident, external_id: str | None) -> Call:
+    found = (each for each in incident.calls.values() if each.external_id == external_id)
+    return max(found, key=lambda each: each.position)
 
 
 def incident_with_call(state: State, call_id: str) -> Incident | None:
@@ -69,9 +77,11 @@ class EnterCall:
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
         if self.external_id and (known := incident_with_external_id(state, self.external_id) or self.filed):
-            return self._again(state, known)
+            if not self._reuses_its_id(state, known):
+                return self._again(state, known)
+            return self._apart(state, turn, f"Its external id was also that of incident {known.id}.")
         if self.duplicate_of:
-            return self._link(state, turn, state.surviving_incident(self.duplicate_of), "person")
+            return self._named(state, turn, self.duplicate_of)
         if self.placed is None:
             raise Invalid("Give an `address`, or `lat` and `lon`.")
         at = self._when(turn) or turn.now
@@ -80,6 +90,34 @@ class EnterCall:
         if found.same_caller and not (self.separate or self.disposition or self.request):
             return self._link(state, turn, state.incidents[found.same_caller], "same_caller", found.possible)
         return self._open(state, turn, self.placed, () if self.separate else found.possible)
+
+    def _reuses_its_id(self, state: State, known: Incident) -> bool:
+        if self.placed is None or self.disposition:
+            return False
+        call = call_with_external_id(known, self.external_id)
+        kind = state.region.find_call_type(self.type) if self.type and self.type != call.type else None
+        return is_another_call(
+            known, call, self.placed.location, self.received_at, kind.priority if kind else None
+        )
+
+    def _named(self, state: State, turn: Turn, incident_id: str) -> list[Event]:
+        try:
+            incident = state.surviving_incident(incident_id)
+        except (Conflict, NotFound) as error:
+            if self.placed is None:
+                raise type(error)(f"{error} Give the call's own place, and it will be entered.") from None
+            return self._apart(state, turn, str(error))
+        placed = self.placed or Placed(incident.location)
+        unseen = self.no_one_arrived and incident.patient_has_left and not incident.is_mass_casualty
+        if unseen or has_left_another_scene(incident, placed.location):
+            why = f"The crew on incident {incident.id} has left, and may not have seen this patient."
+            return amend(self, placed=placed, type=self.type or incident.type)._apart(state, turn, why)
+        return self._link(state, turn, incident, "person")
+
+    def _apart(self, state: State, turn: Turn, why: str) -> list[Event]:
+        assert self.placed is not None
+        flag = Flag("not_linked", f"{why} The call was entered as a new incident.")
+        return self._open(state, turn, amend(self.placed, flags=(*self.placed.flags, flag)), ())
 
     def _when(self, turn: Turn) -> datetime | None:
         return self.received_at if self.received_at and self.received_at < turn.now else None
@@ -120,7 +158,7 @@ class EnterCall:
         return [received, *self._tell(state, incident, received.call_id, moves=moves)]
 
     def _again(self, state: State, incident: Incident) -> list[Event]:
-        call = next(each for each in incident.calls.values() if each.external_id == self.external_id)
+        call = call_with_external_id(incident, self.external_id)
         call_type, location = self.type or call.type, self.placed.location if self.placed else call.location
         news = _unheard(self.personal, [state.personal.get(at) for at in (call.position, *call.updates)])
         events: list[Event] = []
@@ -128,6 +166,13 @@ class EnterCall:
             events.append(CallUpdated(call.id, incident.id, call_type, location, personal=news))
         if incident.id in state.incidents:
             changes = amend(self, type=self.type if call_type != call.type else None, personal=news)
+            if self.placed and (away_m := location.beyond_m(incident.location)) > SEEN_FROM_M:
+                message = (
+                    f"The feed moved this call {away_m:,.0f} m, from {incident.location}. "
+                    "If that was another patient, enter a call for it."
+                )
+                flags = (*self.placed.flags, Flag("doubtful_place", message))
+                changes = amend(changes, placed=amend(self.placed, flags=flags))
             moved = location != call.location and (
                 location.point is not None or incident.location.point is None
             )

@@ -15,14 +15,26 @@ def _of(incident: Incident, state: State) -> list[Concern]:
 
 def _while_open(incident: Incident) -> Iterator[Concern]:
     sent = incident.response.active
-    if not any(each.arrived for each in incident.response.assignments.values()):
+    if not any(each.arrived and each.covers for each in incident.response.assignments.values()):
         for flag in incident.facts.flags:
             by_hand = " Correct it, or dispatch by hand." if flag.kind in ("unplaced", "ambiguous") else ""
-            yield Concern("DUP-1", f"{flag.kind} {flag.message}", flag.message + by_hand, incident.id)
+            yield Concern(
+                "DUP-1",
+                f"{flag.kind} {flag.message}",
+                flag.message + by_hand,
+                incident.id,
+                insists=bool(by_hand) and not sent,
+            )
     if incident.unbroadcast and (driving := [each.unit_id for each in sent if each.on_its_way]):
         message = f"Broadcast the change of {' and '.join(incident.unbroadcast)} to {', '.join(driving)}."
         yield Concern("DUP-6", str(incident.changed_position), message, incident.id)
     there = [each for each in sent if each.status == "on_scene"]
+    for each in (each for each in there if each.astray == "moved"):
+        message = (
+            f"{each.unit_id} went on scene before the place became {incident.location}. Tell the crew. "
+            "If it clears with no patient, a unit is sent there."
+        )
+        yield Concern("DUP-6", f"{each.id} {incident.location}", message, incident.id, each.unit_id)
     for call in incident.calls.values():
         # Only a unit that showed on scene when the call came: one that arrives later settles it.
         if call.no_one_arrived and (

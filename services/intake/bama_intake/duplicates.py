@@ -45,19 +45,11 @@ def find_duplicates(state: State, new: Sighting) -> Duplicates:
         score, reasons = max(compare(new, each) for each in recent)
         if score >= settings.duplicate_score:
             found.append(Likeness(incident.id, round(score, 2), tuple(reasons)))
-        if any(is_same_caller_and_place(new, each) for each in recent) and not _patient_has_left(incident):
+        if any(is_same_caller_and_place(new, each) for each in recent) and not incident.patient_has_left:
             same_caller.append(incident.id)
     found.sort(key=lambda each: (-each.score, int(each.incident_id)))
     # Two incidents from one caller and place were told apart by a person, so a person must choose.
     return Duplicates(tuple(found[:MOST_SHOWN]), same_caller[0] if len(same_caller) == 1 else None)
-
-
-def _patient_has_left(incident: Incident) -> bool:
-    return any(
-        each.transported or each.status == "completed"
-        for each in incident.response.assignments.values()
-        if each.covers
-    )
 
 
 def _sightings(incident: Incident, state: State) -> list[Sighting]:

@@ -37,7 +37,10 @@ def with_type(facts: Facts, region: Region, written: str, *, may_lower: bool) ->
     facts = with_hazards(replace(facts, flags=flags), kind.known_hazards)
     if may_lower:
         return replace(facts, call_type=kind.code, priority=kind.priority, needs=kind.needs)
-    code = kind.code if kind.priority <= facts.priority else facts.call_type
+    is_less = kind.priority > facts.priority or (
+        kind.priority == facts.priority and region.call_type(facts.call_type).is_arrest and not kind.is_arrest
+    )
+    code = facts.call_type if is_less else kind.code
     return replace(
         facts,
         call_type=code,

@@ -8,6 +8,7 @@ from bama_intake.ancillary import requests_for
 from bama_intake.calls import held_call
 from bama_intake.facts import enough_for, first_facts, update, with_hazards, with_place
 from bama_intake.incidents import reopening
+from bama_intake.joining import has_left_another_scene
 from bama_intake.places.placing import Placed
 from bama_shared.errors import Conflict, Refused
 from bama_shared.events import Event, Personal
@@ -33,6 +34,13 @@ class Merge:
             raise Refused(
                 "MCI-1", f"Incident {merged.id} has a command post. Merge {kept.id} into it instead."
             )
+        for served, other in ((kept, merged), (merged, kept)):
+            if has_left_another_scene(served, other.location) and not other.patient_has_left:
+                raise Refused(
+                    "DUP-3",
+                    f"The crew on incident {served.id} has left {served.location}, so no unit would go to "
+                    f"{other.location}. If there is no patient there, close incident {other.id}.",
+                )
         theirs = merged.facts
         facts = with_hazards(
             replace(kept.facts, needs=enough_for(kept.facts.needs, theirs.needs)), theirs.hazards

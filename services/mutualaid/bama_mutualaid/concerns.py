@@ -27,6 +27,7 @@ def aid_concerns(state: State, turn: Turn) -> Iterator[Concern]:
                 "withdrawn",
                 "The primary agency is not in the plan, so no aid is sought.",
                 incident.id,
+                insists=True,
             )
             continue
         for search in searches(state, incident, wants, turn.now) if state.region.polled_agencies else ():
@@ -37,7 +38,7 @@ def aid_concerns(state: State, turn: Turn) -> Iterator[Concern]:
                     if search.partners
                     else "No partner offers one."
                 )
-                yield Concern("BAMA-2", str(need), f"No {need} is free. {outcome}", incident.id)
+                yield Concern("BAMA-2", str(need), f"No {need} is free. {outcome}", incident.id, insists=True)
     seen: dict[tuple[str, str], Assignment] = {}
     for _, active in state.answers(_partners_active):
         for each in active:
@@ -90,7 +91,12 @@ def _of(incident: Incident, state: State) -> list[Concern]:
     if incident.status != "open":
         return []
     queued = (need for need in incident.coverage.open if need.id in incident.response.queued)
-    found = [each for need in queued if (each := _unsought(incident, state, need))]
+    waiting = [
+        Concern(*each, incident.id, insists=True)
+        for need in queued
+        if (each := _unsought(incident, state, need))
+    ]
+    found: list[tuple[str, str, str]] = []
     if incident.is_mass_casualty and incident.aid.mci:
         found += _mass_casualty(incident.aid.mci, state)
     unreached = (
@@ -107,7 +113,7 @@ def _of(incident: Incident, state: State) -> list[Concern]:
                 "There are two or more red patients. See that agency leadership has been paged.",
             )
         )
-    return [Concern(rule, cause, message, incident.id) for rule, cause, message in found]
+    return waiting + [Concern(rule, cause, message, incident.id) for rule, cause, message in found]
 
 
 def _unsought(incident: Incident, state: State, need: Need) -> tuple[str, str, str] | None:

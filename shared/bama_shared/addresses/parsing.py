@@ -24,6 +24,12 @@ _UNIT = re.compile(
     r"(?P<id>[a-z]{0,2}-?\d{1,5}(?:-?[a-z]{1,2}\d{0,3}|-\d{1,4}| [a-z](?=\s*(?:,|$)))?|[a-z]|ph)\b"
     r"|\b(?P<floor>\d{1,3})(?:st|nd|rd|th)\s+(?:floor|flr|fl)\b"
 )
+# "50 Elm St 5B", but not "50 County Rd 12" or "50 W Avenue 5".
+_BARE_UNIT = re.compile(
+    rf"^(\d+\S*\s+(?:[\w'.]+\s+){{0,3}}?(?!(?:{'|'.join(sorted({*ROUTE_WORDS, *DIRECTIONS}))})\b)[\w'.]+\s+"
+    rf"(?:{'|'.join(each for each in STREET_TYPES if each not in ROUTE_WORDS)})\b\.?)[\s,]+"
+    r"(?=(?:[a-z]-?\d{1,4}|\d{1,4}(?:-?[a-z])?)\s*(?:,|$))"
+)
 _NUMBER = re.compile(
     r"(?P<number>\d{1,7})(?:-?(?P<letter>[a-z])\b)?(?:\s+(?P<half>1/2)|\s*(?:-|&|/|to\b)\s*"
     r"(?P<last>\d{1,7})[a-z]?\b(?=\s+[^\W\d]|\s+\d))?(?P<block>\s*-?(?:block|blk)\b\.?(?:\s+of\b)?)?[\s,]+(?=\w)"
@@ -94,7 +100,7 @@ def parse_address(text: str) -> Address:
 
 
 def _take_apartment(text: str) -> tuple[str, str | None]:
-    parts = []
+    parts, text = [], _BARE_UNIT.sub(r"\1 #", text)
     for found in _UNIT.finditer(text):
         kind = "floor " if found["floor"] or found[0].startswith("fl") else ""
         kind = "building " if found[0].startswith("b") else kind

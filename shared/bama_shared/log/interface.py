@@ -46,6 +46,7 @@ class FileQuery:
     external_id: str | None = None
     closed_before: datetime | None = None
     box: tuple[float, float, float, float] | None = None  # south, west, north, east
+    latest_first: bool = False
 
     def matches(self, incident: Incident) -> bool:
         point = incident.location.point

@@ -112,7 +112,8 @@ class MemoryLog:
         return load_file(stored) if stored else None
 
     async def files(self, query: FileQuery) -> list[Incident]:
-        incidents = (load_file(self._files[number]) for number in sorted(self._files) if number > query.after)
+        numbers = sorted(self._files, reverse=query.latest_first)
+        incidents = (load_file(self._files[number]) for number in numbers if number > query.after)
         return list(islice(filter(query.matches, incidents), query.limit))
 
     async def save_files(self, incidents: Collection[Incident]) -> None:

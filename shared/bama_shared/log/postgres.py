@@ -117,9 +117,8 @@ class PostgresLog:
         return load_file(stored) if stored else None
 
     async def files(self, query: FileQuery) -> list[Incident]:
-        found = (
-            sa.select(_files.c.file).where(*_conditions(query)).order_by(_files.c.number).limit(query.limit)
-        )
+        order = _files.c.number.desc() if query.latest_first else _files.c.number
+        found = sa.select(_files.c.file).where(*_conditions(query)).order_by(order).limit(query.limit)
         async with self.database.transaction() as connection:
             return [load_file(stored) for stored in await connection.scalars(found)]
 

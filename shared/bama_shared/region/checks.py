@@ -1,6 +1,7 @@
 """Mistakes that show only when the tables of a region are read together."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
+from difflib import get_close_matches
 from pathlib import Path
 from statistics import median
 from zoneinfo import available_timezones
@@ -12,6 +13,7 @@ from bama_shared.region.model import Region
 from bama_shared.region.radio import read_radio_number, spans
 
 FAR_M = 1_500_000
+KINDS = ("ambulance", "fly_car", "chair_car", "bus")
 
 
 def check_region(region: Region, folder: Path) -> Iterator[Mistake]:
@@ -20,6 +22,7 @@ def check_region(region: Region, folder: Path) -> Iterator[Mistake]:
     yield from _agencies_named(region)
     yield from _radio_numbers(region)
     yield from _positions(region)
+    yield from _misspelt_words(region)
     yield from _files(region, folder)
     try:
         _ = region.zone
@@ -104,7 +107,8 @@ def _positions(region: Region) -> Iterator[Mistake]:
     ]
     if not sites:
         return
-    voters = [point for _, point in (sites if len(sites) > 2 else sites[:1])]
+    three = sites + corners[:1] if len(sites) == 2 else sites  # a territory settles which of two is wrong
+    voters = [point for _, point in (three if len(three) > 2 else sites[:1])]
     middle = Point(median(each.lat for each in voters), median(each.lon for each in voters))
     for key, point in (*sites, *corners):
         if (away_m := distance_m(point, middle)) > FAR_M:
@@ -112,6 +116,23 @@ def _positions(region: Region) -> Iterator[Mistake]:
             swapped = abs(point.lon) <= 90 and distance_m(Point(point.lon, point.lat), middle) < FAR_M
             fix = order if swapped else "Check its numbers and their signs: west and south are negative."
             yield Mistake(key, f"this is {away_m / 1000:,.0f} km from the region's stations. {fix}")
+
+
+def _misspelt_words(region: Region) -> Iterator[Mistake]:
+    """A region may have words of its own, but one that is a slip from a known word would match nothing."""
+    offered = sorted({word for each in region.hospitals for word in each.capabilities})
+    used: list[tuple[Key, Iterable[str], Collection[str]]] = [
+        *((("units", n, "kind"), [each.kind], KINDS) for n, each in enumerate(region.units)),
+        *((("agencies", n, "kinds"), each.kinds, KINDS) for n, each in enumerate(region.agencies)),
+        *(
+            (("call_types", n, "hospital_needs"), each.hospital_needs, offered)
+            for n, each in enumerate(region.call_types)
+        ),
+    ]
+    for key, words, known in used:
+        for word in (word for word in words if word not in known):
+            for meant in get_close_matches(word.lower(), known, n=1, cutoff=0.85):
+                yield Mistake(key, f"{word!r} would match nothing. Did you mean {meant!r}?")
 
 
 def _files(region: Region, folder: Path) -> Iterator[Mistake]:

@@ -8,7 +8,7 @@ from bama_shared.region.calltaking import CallType
 from bama_shared.vocabulary import Level
 
 _WRITTEN = re.compile(
-    r"0*(\d{1,2})[\s-]*(ALPHA|BRAVO|CHARLIE|DELTA|ECHO|OMEGA|[A-EOΩ])[\s-]*0*(\d{1,2})[\s-]*([A-Z]{0,2})"
+    r"0*(\d{1,2})[\s-]*(ALPHA|BRAVO|CHARLIE|DELTA|ECHO|OMEGA|[A-EOΩ])(?:[\s-]*0*(\d{1,2})[\s-]*([A-Z]{0,2}))?"
 )
 LEVELS: dict[str, tuple[str, int, Level]] = {
     "E": ("Echo", 1, "ALS"),
@@ -28,8 +28,10 @@ class Determinant(NamedTuple):
 
 
 def read_determinant(text: str) -> Determinant | None:
-    found = _WRITTEN.fullmatch(text.strip().upper())
-    return Determinant(found[1], found[2][0].replace("Ω", "O"), found[3], found[4]) if found else None
+    """The number may be missing, as when a unit is sent before the questions are finished."""
+    if (found := _WRITTEN.fullmatch(text.strip().upper())) is None:
+        return None
+    return Determinant(found[1], found[2][0].replace("Ω", "O"), found[3] or "", found[4] or "")
 
 
 def type_key(code: str) -> str:

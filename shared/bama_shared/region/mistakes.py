@@ -12,6 +12,12 @@ from bama_shared.region.model import Region
 
 Key = tuple[str | int, ...]
 
+FORMS = {
+    "shifts": 'a shift on the 24-hour clock, as "07:00-19:00"',
+    "radio": 'two digits, as "21"',
+    "nemsis_complaint": 'a code of eDispatch.01, as "2301061"',
+}
+
 
 @dataclass(frozen=True)
 class Mistake:
@@ -41,6 +47,10 @@ def from_validation(fault: Mapping[str, Any]) -> Mistake:
         return Mistake(key, "this key is required. Add it.")
     if fault["type"] == "string_pattern_mismatch" and "{0,63}" in fault["ctx"]["pattern"]:
         return Mistake(key, f"{given!r} cannot be an id. Use up to 64 letters, digits, '-' and '_'.")
+    if fault["type"] == "string_pattern_mismatch" and (form := FORMS.get(str(key[2:3] and key[2]))):
+        return Mistake(key, f"{given!r} is not allowed. Write {form}.")
+    if fault["type"] == "too_short" and not given:
+        return Mistake(key, "this cannot be empty. Give at least one.")
     if fault["type"] == "tuple_type":
         form = f"[[{key[0]}]] above each entry" if len(key) == 1 else "square brackets around the values"
         return Mistake(key, f"this must be a list. Write {form}.")

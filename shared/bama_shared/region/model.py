@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from bama_shared.geo import Point
 from bama_shared.region.agencies import Agency, AidSettings
 from bama_shared.region.calltaking import CallType, IntakeSettings, PlaceSettings
-from bama_shared.region.determinants import determinant_type, read_determinant, type_key
+from bama_shared.region.determinants import LEVELS, determinant_type, read_determinant, type_key
 from bama_shared.region.fleet import (
     Coordinator,
     DispatchSettings,
@@ -83,6 +83,8 @@ class Region(Table):
         """By its code in any spelling, or as a dispatch determinant."""
         if listed := self.call_type_by_code.get(written) or self._call_type_by_key.get(type_key(written)):
             return listed
+        if level := LEVELS.get(type_key(written)):
+            return self._call_type_by_key.get(level[0].upper())
         determinant = read_determinant(written)
         return determinant and determinant_type(determinant, self._call_type_by_key)
 

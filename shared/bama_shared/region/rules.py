@@ -10,6 +10,7 @@ class Rules(Table):
     readback_tries: int = Field(default=3, ge=1, description="ACK-3")
     extended_eta_s: Seconds = Field(default=480, description="ACK-4")
     en_route_prompt_s: Seconds = Field(default=120, description="ACK-6")
+    prompt_again_s: Seconds = Field(default=120, gt=0, description="for a resolved one that a call waits on")
     poll_answer_s: Seconds = Field(default=30, gt=0, description="BAMA-2: silence this long is a no")
     poll_again_s: Seconds = Field(default=60, gt=0, description="BAMA-2: the pause after all have declined")
     poll_at_once: int = Field(default=1, ge=1, description="BAMA-2: partners asked together for priority 1")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import filterfalse
+from itertools import chain, filterfalse
 
 from bama_shared.errors import NotFound
 from bama_shared.events import Event, Personal
@@ -10,15 +10,24 @@ from bama_shared.events.core.prompts import PromptCleared, PromptRaised, PromptR
 from bama_shared.runtime.rules import Rules, Turn
 from bama_shared.state import State
 from bama_shared.state.prompts import cause_of
+from bama_shared.times import after
 
 
 def reconcile_prompts(rules: Rules, state: State, turn: Turn) -> Iterator[Event]:
     found = [each for watch in rules.watches for each in watch(state, turn)]
     concerns = dict(zip(map(cause_of, found), found, strict=True))
     standing = state.prompts_by_service[rules.service]
-    for cause in filterfalse(concerns.__contains__, standing):
+    again = [
+        cause
+        for cause, each in standing.items()
+        if each.resolved_at
+        and cause in concerns
+        and concerns[cause].insists
+        and turn.reached(after(each.resolved_at, state.region.rules.prompt_again_s))
+    ]
+    for cause in chain(filterfalse(concerns.__contains__, standing), again):
         yield PromptCleared(standing[cause].id, standing[cause].rule, standing[cause].incident_id)
-    for cause in filterfalse(standing.__contains__, concerns):
+    for cause in chain(filterfalse(standing.__contains__, concerns), again):
         each = concerns[cause]
         yield PromptRaised(
             prompt_id=turn.new_id("prompt"),

@@ -49,6 +49,7 @@ class Concern(Struct, frozen=True, gc=False):
     incident_id: str | None = None
     unit_id: str | None = None
     agency_id: str | None = None
+    insists: bool = False  # a patient is waiting on it, so once resolved it comes back
 
 
 @dataclass(frozen=True, slots=True)

@@ -42,6 +42,7 @@ class Assignment(Struct, omit_defaults=True):
     delay_advised: bool = False
     queried_at: datetime | None = None  # BAMA-5
     reconfirmed: bool = False
+    astray: Literal["moved", "unseen"] | None = None  # why it may be on the wrong scene
     hospital_id: str | None = None
     reason: str | None = None  # why it ended
 
@@ -106,3 +107,14 @@ class Response(Struct, omit_defaults=True):
     @property
     def active(self) -> list[Assignment]:
         return [each for each in self.assignments.values() if each.active]
+
+    def clear(self, assignment: Assignment, at: datetime, reason: str | None) -> None:
+        """A crew that may have looked in the wrong place, and found nobody, has not met its need."""
+        if assignment.astray and assignment.status == "on_scene":
+            others = [each for each in self.assignments.values() if each is not assignment and each.arrived]
+            found_nobody = reason == "no_patient" or (
+                reason is None and not any(each.covers for each in others)
+            )
+            if found_nobody and not any(each.transported for each in others):
+                assignment.covers = False
+        assignment.end(at, reason)

@@ -109,6 +109,11 @@ class Incident(Struct, dict=True, omit_defaults=True):
         return self.is_mass_casualty or bool(self.request and self.request.kind == "regional")
 
     @property
+    def patient_has_left(self) -> bool:
+        sent = self.response.assignments.values()
+        return any(each.transported or each.status == "completed" for each in sent if each.covers)
+
+    @property
     def wants_no_unit(self) -> bool:
         """Then even a unit that was sent by hand is turned back."""
         return self.status != "open" or (self.aid.mci is not None and self.aid.mci.stood_down)

@@ -21,4 +21,8 @@ class Prompt(Struct):
     incident_id: str | None = None
     unit_id: str | None = None
     agency_id: str | None = None
-    resolved: bool = False
+    resolved_at: datetime | None = None
+
+    @property
+    def resolved(self) -> bool:
+        return self.resolved_at is not None

@@ -5,7 +5,7 @@ from pydantic import Field, model_validator
 
 from bama_dispatch.moveup import MoveUp, PostUnit
 from bama_dispatch.positions import Tracker
-from bama_dispatch.readback import ReadBack
+from bama_dispatch.readback import Neighborhoods, ReadBack
 from bama_dispatch.status import AdviseDelay, ReportStatus
 from bama_shared.events.dispatch.assignments import ReadbackHeard
 from bama_shared.events.dispatch.units import ReportedStatus, StatusReason
@@ -127,7 +127,7 @@ async def report_status(desk: Responder, unit_id: str, new: NewStatus) -> Respon
 async def acknowledge(desk: Responder, unit_id: str, said: Acknowledgement) -> Response:
     """ACK-1: check a crew's read-back. A faulty one is answered with what was missing or wrong."""
     return await desk.submit(
-        ReadBack(unit_id, said.spoken, _fix(desk, unit_id)),
+        ReadBack(unit_id, said.spoken, _fix(desk, unit_id), desk.part(Neighborhoods)),
         lambda state, events: Verdict(
             accepted=not (heard := first(ReadbackHeard, events)).problems,
             problems=list(heard.problems),

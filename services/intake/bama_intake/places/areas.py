@@ -21,6 +21,7 @@ from bama_shared.streets import LonLat, Side
 JUST_OUTSIDE, FAR_OUTSIDE = 0.08, 0.45
 FAR_OUTSIDE_M = 1500
 GRID_M = 120
+FEW_CELLS = 50
 
 
 @dataclass
@@ -39,6 +40,12 @@ class District:
         if not isinstance(self.shape, shapely.MultiPoint):
             return 0.0 if not outside_m else self._outside(outside_m)
         return JUST_OUTSIDE / 2 if outside_m < GRID_M else self._outside(outside_m - GRID_M)
+
+    @cached_property
+    def is_barely_known(self) -> bool:
+        """As a town next door, which the street file names only along the border."""
+        few = isinstance(self.shape, shapely.MultiPoint) and len(self.shape.geoms) < FEW_CELLS
+        return few and not self.name.isdigit()
 
     @staticmethod
     def _outside(metres: float) -> float:

@@ -1,5 +1,6 @@
 """From all that a call says of its place to one location, with whatever is doubtful about it."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,6 +18,7 @@ from bama_shared.region import Region
 DISAGREE_M = 500
 LONGEST_LOOKED_UP = 300
 EXACT = ("address", "intersection", "place")
+_TYPED_POSITION = re.compile(r"\(?(-?\d{1,3}\.\d{3,})[,; ]+(-?\d{1,3}\.\d{3,})\)?")
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,6 +63,8 @@ class Placer:
             point, uncertainty_m = Point(given.lat, given.lon), given.uncertainty_m
         elif given.lat is not None or given.lon is not None:
             flags.append(Flag("bad_position", "Only one of `lat` and `lon` was given."))
+        elif not point and address and (typed := _TYPED_POSITION.fullmatch(address)):
+            point, address = Point(float(typed[1]), float(typed[2])), None
         if point and (fault := self._fault(point, region)):
             flags.append(Flag("bad_position", fault))
             hopeless = not _is_on_earth(point) and "swapped" not in fault
@@ -72,9 +76,11 @@ class Placer:
                 " ".join(["Give an `address`, or `lat` and `lon`.", *(each.message for each in flags)])
             )
 
-        found = self.geocoder.look_up(
-            ", ".join(filter(None, (address, given.neighborhood)))[:LONGEST_LOOKED_UP]
-        )
+        text = ", ".join(filter(None, (address, given.neighborhood)))[:LONGEST_LOOKED_UP]
+        # In brackets, a name can only be an area's, and not the avenue that is named after it.
+        found = self.geocoder.look_up(text if address else f"({text})")
+        if not (address or found.match):
+            found = self.geocoder.look_up(text)
         location = Location(
             address=address or given.neighborhood,
             apartment=(given.apartment or "").strip() or reported.apartment or found.address.apartment,

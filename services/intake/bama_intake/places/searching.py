@@ -19,6 +19,7 @@ NOT_AT_CROSS_STREET, ONE_OF_THE_STREETS = 0.25, 0.5
 AT_THE_CORNER_M, ON_THE_BLOCK_M = 130, 400
 # From this cost on, a candidate is so far from the area named that the call-taker should ask.
 DOUBTFULLY_FAR = 0.3
+LOOSE_NAME = 0.4
 MOST_STREETS, MOST_PHRASES, MOST_WORDS = 12, 6, 12
 REMARKS = frozenset({"rear", "front", "side", "basement", "bsmt", "lobby", "upstairs", "outside", "inside"})
 
@@ -95,7 +96,9 @@ class Search:
         cuts = [
             cut
             for cut in range(2, len(words))
-            if words[cut - 1] in STREET_TYPES or words[cut - 1] in DIRECTIONS
+            if words[cut - 1] in STREET_TYPES
+            or words[cut - 1] in DIRECTIONS
+            or words[cut - 1].endswith("way")
         ]
         best: dict[int, Named] = {}
         for cut in (len(words), *cuts):
@@ -166,6 +169,8 @@ class Search:
     def _as_named(self, found: Candidate, *streets: Named, weight: float = 1.0) -> Candidate:
         found.cost += weight * sum(each.cost for each in streets)
         found.direction = self.address.direction
+        if found.direction and not found.limited_access and streets[0].cost > LOOSE_NAME:
+            found.cost += ONE_OF_THE_STREETS  # "Mass Pike eastbound" is not Cass St
         unknown = self.unknown + [" ".join(streets[-1].unknown)] * bool(streets[-1].unknown)
         # The same street may exist in a town next door, of which we know nothing.
         if (
@@ -204,7 +209,7 @@ class Search:
         for area in self.areas:
             cost = min(district.cost(candidate) for district in area)
             candidate.cost += cost
-            if cost >= DOUBTFULLY_FAR:
+            if cost >= DOUBTFULLY_FAR or (cost and area[0].is_barely_known):
                 candidate.doubts += (f"{candidate.address} is not in {area[0].name}.",)
 
     def _whole_areas(self, instead: bool) -> list[Candidate]:

@@ -15,8 +15,8 @@ class Where(Body):
     direction: Line | None = Field(default=None, description="Of travel, on a highway or transit")
     pidf_lo: str | None = Field(default=None, max_length=200_000, description="A PIDF-LO document")
 
-    def placed(self, desk: Desk) -> Placed | None:
-        given = Whereabouts(
+    def whereabouts(self) -> Whereabouts:
+        return Whereabouts(
             self.address,
             self.apartment,
             self.lat,
@@ -26,6 +26,9 @@ class Where(Body):
             self.direction,
             self.pidf_lo,
         )
+
+    def placed(self, desk: Desk) -> Placed | None:
+        given = self.whereabouts()
         return desk.part(Placer).place(given, desk.state.region) if given.is_given else None
 
 

@@ -4,8 +4,15 @@ from dataclasses import replace
 from fastapi import APIRouter, Response
 from pydantic import Field
 
-from bama_intake.calls import EnterCall, RecordInstructions, held_call, incident_with_external_id
+from bama_intake.calls import (
+    EnterCall,
+    RecordInstructions,
+    call_with_external_id,
+    held_call,
+    incident_with_external_id,
+)
 from bama_intake.duplicates import find_duplicates
+from bama_intake.facts import first_facts
 from bama_intake.likeness import Sighting
 from bama_intake.merging import Unlink
 from bama_intake.places.placing import Placed
@@ -126,7 +133,7 @@ def _candidates(placed: Placed | None) -> list[LocationView]:
 async def enter(desk: Desk, command: EnterCall) -> Response:
     if command.external_id and not incident_with_external_id(desk.state, command.external_id):
         filed = await desk.node.log.files(
-            FileQuery(external_id=command.external_id, status="closed", limit=1)
+            FileQuery(external_id=command.external_id, status="closed", limit=1, latest_first=True)
         )
         command = replace(command, filed=filed[0] if filed else None)
 
@@ -140,7 +147,7 @@ async def enter(desk: Desk, command: EnterCall) -> Response:
         else:
             incident = incident_with_external_id(state, command.external_id or "") or command.filed
             assert incident is not None
-            call = next(each for each in incident.calls.values() if each.external_id == command.external_id)
+            call = call_with_external_id(incident, command.external_id)
         nonlocal answer
         answer = Entered(
             call_id=call.id,
@@ -187,7 +194,7 @@ async def check_call(desk: Dispatcher, call: NewCall) -> Checked:
     )
     checked = Checked(
         location=placed.location,
-        flags=[FlagView.model_validate(each) for each in placed.flags],
+        flags=[FlagView.model_validate(each) for each in first_facts(state.region, call.type, placed).flags],
         candidates=_candidates(placed),
         possible_duplicates=_possible(state, found.possible),
     )

@@ -8,6 +8,8 @@ from pydantic import Field
 
 from bama_intake.incidents import AddRemark, Broadcast, Close, Correct, Reopen
 from bama_intake.merging import Merge, Unmerge
+from bama_intake.places.correcting import corrected
+from bama_intake.places.placing import Placer
 from bama_intake.routes.bodies import Remarks, Where
 from bama_shared.errors import Invalid
 from bama_shared.events.intake.calls import Instructions
@@ -131,11 +133,13 @@ async def get_incident(desk: Anyone, incident_id: str) -> IncidentInFull:
 @router.patch("/{incident_id}", response_model=IncidentView)
 async def correct_incident(desk: Dispatcher, incident_id: str, new: Correction) -> Response:
     """Change what is given. The response and the ancillary agencies are worked out again."""
+    await desk.node.replica.catch_up()
+    old = desk.state.open_incident(incident_id).location
     command = Correct(
         incident_id,
         new.type,
         new.priority,
-        new.placed(desk),
+        corrected(desk.part(Placer), old, new.whereabouts(), desk.state.region),
         new.apartment,
         tuple(new.hazards),
         new.access,

@@ -17,7 +17,7 @@ class PromptRaised(Event, tag="prompt.raised.v1"):
 
 
 class PromptResolved(Event, tag="prompt.resolved.v1"):
-    """A dispatcher dealt with a prompt. It is not raised again for the same cause."""
+    """A dispatcher dealt with a prompt. It is raised again only if a patient still waits on its cause."""
 
     prompt_id: str
     rule: str
@@ -25,7 +25,7 @@ class PromptResolved(Event, tag="prompt.resolved.v1"):
 
 
 class PromptCleared(Event, tag="prompt.cleared.v1"):
-    """The cause of a prompt ended."""
+    """The cause of a prompt ended, or a new prompt takes its place."""
 
     prompt_id: str
     rule: str

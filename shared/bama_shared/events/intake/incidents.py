@@ -8,7 +8,9 @@ from bama_shared.location import Location
 from bama_shared.vocabulary import Hazard, Level
 
 Change = Literal["type", "priority", "location", "access", "hazards"]
-FlagKind = Literal["unknown_type", "unplaced", "ambiguous", "doubtful_place", "bad_position", "bad_time"]
+FlagKind = Literal[
+    "unknown_type", "unplaced", "ambiguous", "doubtful_place", "bad_position", "bad_time", "not_linked"
+]
 
 
 class Flag(Struct, frozen=True, gc=False):

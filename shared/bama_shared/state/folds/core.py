@@ -61,7 +61,7 @@ def prompt_raised(state: State, event: PromptRaised, record: Record) -> None:
 
 @folds(PromptResolved)
 def prompt_resolved(state: State, event: PromptResolved, record: Record) -> None:
-    state.prompts[event.prompt_id].resolved = True
+    state.prompts[event.prompt_id].resolved_at = record.at
 
 
 @folds(PromptCleared)

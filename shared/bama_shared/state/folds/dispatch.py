@@ -147,7 +147,7 @@ def unit_status_changed(state: State, event: UnitStatusChanged, record: Record) 
     if status == "available" or status == "out_of_service":
         if status == "available" and not assignment.arrived:
             _set_aside(state, unit, response, at)
-        assignment.end(at, event.reason)
+        response.clear(assignment, at, event.reason)
         _release(unit, response)
         return
     assignment.move(status, at)

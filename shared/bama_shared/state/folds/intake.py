@@ -1,3 +1,6 @@
+from datetime import datetime
+from typing import Literal
+
 from msgspec.structs import replace
 
 from bama_shared.events import Record
@@ -12,9 +15,14 @@ from bama_shared.events.intake.incidents import (
     IncidentReopened,
     IncidentUpdated,
 )
+from bama_shared.geo import distance_m
+from bama_shared.location import Location
 from bama_shared.state.incidents import Ancillary, Call, Facts, Incident
 from bama_shared.state.model import State
 from bama_shared.state.registry import folds
+
+# Changing it changes how stored events fold.
+MOVED_M = 100
 
 
 def _facts(event: Described) -> Facts:
@@ -35,6 +43,18 @@ def _must_be_broadcast(incident: Incident, event: IncidentUpdated, position: int
         incident.changed_position = position
 
 
+def _doubt_those_there(incident: Incident, why: Literal["moved", "unseen"], at: datetime) -> None:
+    for each in () if incident.is_mass_casualty else incident.response.assignments.values():
+        if each.status == "on_scene" and each.times["on_scene"] <= at:
+            each.astray = why
+
+
+def _has_moved(old: Location, new: Location) -> bool:
+    if old.apartment and new.apartment and old.apartment != new.apartment:
+        return True
+    return bool(old.point and new.point and distance_m(old.point, new.point) > MOVED_M)
+
+
 @folds(IncidentOpened)
 def incident_opened(state: State, event: IncidentOpened, record: Record) -> None:
     at = record.at
@@ -52,6 +72,8 @@ def incident_updated(state: State, event: IncidentUpdated, record: Record) -> No
         incident.undo[event.source_id] = (incident.undo.get(event.source_id, (before,))[0], incident.facts)
     if {"type", "priority", "location"}.intersection(event.changed):
         incident.revision = record.position
+    if _has_moved(before.location, event.location):
+        _doubt_those_there(incident, "moved", record.at)
     _must_be_broadcast(incident, event, record.position)
 
 
@@ -74,6 +96,8 @@ def call_received(state: State, event: CallReceived, record: Record) -> None:
         event.instructions,
         event.no_one_arrived,
     )
+    if event.no_one_arrived:
+        _doubt_those_there(state.held(event.incident_id), "unseen", record.at)
 
 
 @folds(CallUpdated)

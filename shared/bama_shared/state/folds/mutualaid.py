@@ -98,7 +98,7 @@ def aid_progressed(state: State, event: AidProgressed, record: Record) -> None:
         assignment.extended = event.eta_s >= state.region.rules.extended_eta_s
         assignment.reconfirmed = assignment.queried_at is not None
     if event.status == "cleared":
-        assignment.end(record.at, event.reason)
+        response.clear(assignment, record.at, event.reason)
         response.queued.clear()
     elif event.status == "delayed":
         assignment.delay_advised = True

@@ -72,7 +72,11 @@ class Shift:
         poll = pick(center.polls(incident.id, pick(["open", "open", "accepted", None])) or [None])
         choices = [
             *[lambda: ReportStatus(unit.id, pick([NEXT[unit.status][0], *NEXT[unit.status]]))] * 8,
-            lambda: center.entry(pick(TYPES), at=self.spot(), duplicate_of=incident.id),
+            lambda: ReportStatus(unit.id, "available", reason=pick(["no_patient", "breakdown"])),
+            lambda: center.entry(
+                pick(TYPES), at=self.spot(), duplicate_of=incident.id, no_one_arrived=pick([False, True])
+            ),
+            lambda: center.entry(pick(TYPES), at=self.spot(), external_id=pick("ab")),
             lambda: Correct(incident.id, type=pick(TYPES)),
             lambda: Correct(incident.id, placed=center.place("9 Elm St", self.spot())),
             lambda: Merge(incident.id, other),
@@ -87,7 +91,12 @@ class Shift:
             choices += [lambda: AnswerPoll(poll.id, pick(offers))] * 5 + [lambda: StandDown(poll.id)]
         if sent and sent.poll_id:
             choices += [
-                lambda: ReportProgress(sent.poll_id, pick(PROGRESS), sent.unit_id, reason="treated")
+                lambda: ReportProgress(
+                    sent.poll_id,
+                    pick(PROGRESS),
+                    sent.unit_id,
+                    reason=pick(["treated", "no_patient", "breakdown"]),
+                )
             ] * 5
         if sent:
             choices += [
@@ -155,13 +164,14 @@ class Shift:
         }
         for incident in state.all_held():
             there = (
-                any(each.arrived for each in incident.response.assignments.values())
+                any(each.arrived and each.covers for each in incident.response.assignments.values())
                 and not incident.location.point
             )
             assert (
                 not incident.coverage.open or center.asking(incident.id) or incident.id in prompted or there
             ), incident
             assert not incident.coverage.surplus
+            assert not incident.failed_transports or incident.status != "open"
             assert incident.status == "open" or not (
                 center.asking(incident.id) or any(each.on_its_way for each in incident.response.active)
             )

@@ -203,6 +203,13 @@ def test_a_relocated_unit_is_the_requesters_until_released(center):
     assert (center.state.units["7921"].held_for, center.state.units["7921"].post_id) == (None, "union")
 
 
+@pytest.mark.rule("BRM-7")
+def test_a_standby_unit_that_goes_out_of_service_prompts(center):
+    center.do(BeginStandby("maine", "crew_shortage", "maine"), partner("maine"))
+    center.report("7921", "out_of_service")
+    assert "no longer stands by for maine" in center.prompts("BRM-7")[0].message
+
+
 def all_out(center, *but):
     for unit_id in center.state.units.keys() - set(but):
         center.report(unit_id, "out_of_service")

@@ -202,3 +202,17 @@ def test_a_red_patient_makes_it_the_top_priority(crash):
     report(crash, 3, 3, 0)
     assert crash.incident(SCENE).priority == 1
     assert crash.events(PollOpened)[-1].priority == 1
+
+
+@pytest.mark.rule("MCI-5")
+@pytest.mark.parametrize("stood_down", [False, True])
+@pytest.mark.parametrize("steps", [(), ("transporting",)])
+def test_the_patients_of_an_ambulance_that_breaks_down_are_sought_for_again(crash, steps, stood_down):
+    report(crash, 1, 0, 0)
+    crash.report("P1", "on_scene")
+    crash.do(RecordTransport(SCENE, "P1", "near", Triage(1)))
+    if stood_down:
+        crash.do(StandDownMci(SCENE), crash.crew("A1"))
+    crash.report("P1", *steps, "out_of_service")
+    assert crash.incident(SCENE).aid.mci.sent() == Triage()
+    assert {each[1:] for each in asked(crash)} == {("ALS", "ambulance", 1)}

@@ -33,6 +33,9 @@ def center():
         ("4 E 4th St", "A20 has 4 East Fourth Street"),
         ("100 W 42nd St", "A20 has one hundred West forty-second street"),
         ("10-12 St James Ave, Apt 4", "A20, ten to twelve Saint James Avenue"),
+        ("10 Route 9W", "A20 has ten Route nine whiskey"),
+        ("200 NY-17C", "A20 has 200 Route 17 C"),
+        ("5 Rue 3B-East Connector", "A20 has 5 Rue 3B-East Connector, en route"),
         ("12R Elm St", "A20 has twelve rear Elm"),
         ("400 Block of Elm St", "A20 has the four hundred block of Elm"),
         ("Main St & Elm St", "A20 has Elm at Main"),
@@ -53,6 +56,7 @@ def test_a_read_back_is_forgiven_its_form(address, said):
         ("40 Elm St", "A20 has fourteen Elm Street", "The number was 14"),
         ("40 Elm St", "A20 has 40 Elm, that's four-one Elm", "The number was 41"),
         ("40 Elm St", "A20 forty two Elm", "The number was 42"),
+        ("10 Route 9W", "A20 has 10 Route 9G", "The street was missing or wrong"),
         ("20 Elm St", "A20 Elm Street", "The number was missing"),
         ("123 Main St", "A20 has 123 Maine Street", "The street was missing or wrong"),
         ("123 Main St", "A20 has 123 Main Avenue", "avenue, not street"),
@@ -246,3 +250,8 @@ def test_a_unit_that_is_removed_and_added_again_is_listed_once(center):
     center.do(ConfigureRegion(town(TWO_UNITS)))
     assert [each.id for each in listed_units(center.state)] == ["A1", "A2"]
     assert center.responding(center.call()) == ["A1"]
+
+
+@pytest.mark.parametrize("address", [None, "?!", "40 Elm St"])
+def test_a_read_back_with_no_words_in_it_fails(address):
+    assert hear("?!", ["A20"], Location(address)).problems

@@ -80,7 +80,9 @@ def test_a_closure_changes_etas_while_it_lasts(tmp_path, where):
     center.do(Announce(Notice("road_closure", "Bridge closed", expires_at=after(START, 60), **where)))
     assert sent.eta_s > usual_s + 600
     center.wait(seconds=60)
-    assert sent.eta_s == usual_s
+    assert (sent.eta_s, center.prompts("BAMA-9")) == (usual_s, [])
+    center.do(Announce(Notice("road_closure", "Bridge closed", street="Sowth Bridge")))
+    assert "Sowth Bridge matches no road" in center.prompts("BAMA-9")[0].message
 
 
 def test_off_the_map_the_eta_is_a_straight_line_and_says_so(tmp_path):
@@ -133,6 +135,13 @@ def test_a_fix_that_cannot_be_right_is_not_trusted(at, age_s, reason):
     assert report(center, "A1", {"lat": 0, "lon": 0}) == "impossible"
     report(center, "A1", WEST, age_s=10)
     assert report(center, "A1", at, age_s) == reason
+
+
+def test_one_wild_fix_does_not_lock_out_the_true_ones():
+    center = Center(town(TWO_UNITS))
+    assert report(center, "A1", east_of(WEST, 200_000), age_s=20) == "impossible"
+    assert report(center, "A1", east_of(WEST, 30_000), age_s=10) is None
+    assert report(center, "A1", WEST) is None
 
 
 def freed(*tables):

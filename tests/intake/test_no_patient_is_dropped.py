@@ -4,8 +4,9 @@ from datetime import timedelta
 
 import pytest
 
-from bama_intake.incidents import Correct
+from bama_intake.incidents import Close, Correct
 from bama_intake.merging import Merge
+from bama_shared.geo import Point
 from bama_shared.runtime.prompts import ResolvePrompt
 from tests.harness.center import TO_THE_END, Center, refused
 from tests.harness.regions import EAST, PARTNERS, TWO_UNITS, URGENT, WEST, east_of, town, town_toml, unit
@@ -152,3 +153,40 @@ def test_a_correction_keeps_what_it_does_not_name_and_a_blank_disposition_closes
         ]
         moved = correct(address="9 Elm St").json()["location"]
         assert (moved["apartment"], moved["lon"]) == (None, None)
+
+
+@pytest.mark.parametrize("closed", [False, True])
+def test_a_breakdown_with_the_patient_aboard_brings_another_unit_and_says_where(center, closed):
+    first = center.call()
+    center.report("A1", "on_scene", "transporting")
+    if closed:
+        center.do(Close(first, "transported"))
+    center.report("A1", "out_of_service", fix=Point(42.36, -71.1))
+    assert (center.incident(first).status, center.responding(first)) == ("open", ["A2"])
+    assert "with a patient aboard, near 42.3600, -71.1000" in center.prompts("BRM-2")[0].message
+    center.report("A2", "on_scene")
+    assert center.prompts("BRM-2") == []
+    center.report("A2", "transporting", "at_hospital", "available")
+    assert center.incident(first).disposition == "transported"
+
+
+def test_a_sender_that_withdraws_its_call_is_heard_and_a_person_decides(center):
+    first = center.call(external_id="E1")
+    center.do(center.entry(external_id="E1", withdrawn=True))
+    assert center.do(center.entry(external_id="E1", withdrawn=True)) == []
+    assert center.responding(first) == ["A1"]
+    assert "this call is closed" in center.prompts("DUP-1")[0].message
+
+
+def test_a_crew_that_finds_no_patient_prompts_about_those_still_coming(center):
+    center.call("ARREST")
+    center.report("P1", "on_scene")
+    center.report("P1", "available", reason="deceased")
+    assert "P1 has cleared (deceased)" in center.prompts("BRM-2")[0].message
+
+
+def test_a_prompt_names_the_free_unit_that_was_taken_off_the_call():
+    center = Center(town(unit("A1")))
+    center.call()
+    center.report("A1", "en_route", "available")
+    assert center.prompts("BAMA-2")[0].message.endswith("only by hand: A1.")

@@ -63,7 +63,9 @@ async def test_a_partners_nats_login_pulls_its_own_events_and_can_do_nothing_els
             await client.publish(subject, b"{}")
         for subject in ("bama.>", f"{north['nats']['inbox_prefix']}.>"):
             await client.subscribe(subject)
-        await client.flush()
+        async with asyncio.timeout(20):  # a flush can overtake what it should flush
+            while len(errors) < len(forbidden) + 2:
+                await asyncio.sleep(0.05)
         assert sum("permissions violation" in each for each in errors) == len(forbidden) + 2
     with pytest.raises(nats.errors.Error, match="Authorization Violation"):
         async with logged_in(south, [], north["secret"]):
@@ -108,7 +110,8 @@ def test_a_stream_starts_from_what_is_open_resumes_and_ends_with_its_token(api):
         assert list(events) == []
 
 
-def test_two_regions_complete_a_poll_a_response_and_a_clear_by_themselves(servers, monkeypatch):
+@pytest.fixture
+def regions(servers, monkeypatch):
     with servers.bama(town_toml(PARTNERS)) as asking:
         monkeypatch.setenv("BAMA_NEIGHBOR_CITY", asking.as_role("partner", agency_id="south").token)
         southville = 'name = "Southville"\n' + "".join(
@@ -116,30 +119,61 @@ def test_two_regions_complete_a_poll_a_response_and_a_clear_by_themselves(server
                 table("agencies", id="own", territory=box(-71.2, -71.0, 42.1, 42.2), reserves_core=True),
                 table("agencies", id="testville", reached="polled"),
                 table("stations", id="main", agency="own", lat=42.19, lon=-71.1),
-                *(unit(each, "main", agency="own") for each in ("S1", "S2")),
+                *(unit(each, "main", agency="own") for each in ("S1", "S2", "S3")),
                 table("neighbors", agency="testville", url=asking.url, token_variable="BAMA_NEIGHBOR_CITY"),
             ]
         )
         with servers.bama(southville) as helping:
-            asking.ok("/v1/calls", {"address": "40 Elm St", **WEST})
-            [sent] = eventually(lambda: asking.items("/v1/assignments"))
-            assert (sent["agency_id"], helping.ok("/v1/incidents/1001")["location"]["address"]) == (
-                "south",
-                "40 Elm St",
-            )
+            helping.ok("/v1/units/S3/status", {"status": "out_of_service"})
+            yield asking, helping
 
-            asking.ok("/v1/calls", EAST)  # the other unit is the core reserve
-            eventually(lambda: asking.items("/v1/aid/polls", status="declined"))
-            eventually(lambda: helping.ok("/v1/incidents/1002")["status"] == "closed")
 
-            for status in ("en_route", "on_scene", "transporting", "at_hospital", "available"):
-                helping.ok(f"/v1/units/{sent['unit_id']}/status", {"status": status})
-            eventually(lambda: asking.ok("/v1/incidents/1001")["disposition"] == "transported")
-            assert list(asking.items("/v1/assignments")[0]["times"]) == [
-                "en_route",
-                "on_scene",
-                "transporting",
-                "at_hospital",
-                "completed",
-            ]
-            assert helping.items("/v1/aid/polls") == []
+def test_two_regions_complete_a_poll_a_response_and_a_clear_by_themselves(regions):
+    asking, helping = regions
+    asking.ok("/v1/calls", {"address": "40 Elm St", **WEST})
+    [sent] = eventually(lambda: asking.items("/v1/assignments"))
+    assert (sent["agency_id"], helping.ok("/v1/incidents/1001")["location"]["address"]) == (
+        "south",
+        "40 Elm St",
+    )
+
+    asking.ok("/v1/calls", EAST)  # the other unit is the core reserve
+    eventually(lambda: asking.items("/v1/aid/polls", status="declined"))
+    eventually(lambda: helping.ok("/v1/incidents/1002")["status"] == "closed")
+
+    for status in ("en_route", "on_scene", "transporting", "at_hospital", "available"):
+        helping.ok(f"/v1/units/{sent['unit_id']}/status", {"status": status})
+    eventually(lambda: asking.ok("/v1/incidents/1001")["disposition"] == "transported")
+    assert list(asking.items("/v1/assignments")[0]["times"]) == [
+        "en_route",
+        "on_scene",
+        "transporting",
+        "at_hospital",
+        "completed",
+    ]
+    assert helping.items("/v1/aid/polls") == []
+
+
+def test_changes_reach_the_helping_region_and_a_delay_and_a_replacement_come_back(regions):
+    def coming():
+        return [
+            (each["unit_id"], each["eta_s"]) for each in asking.items("/v1/assignments") if each["active"]
+        ]
+
+    asking, helping = regions
+    asking.ok("/v1/calls", {"address": "40 Elm St", "remarks": "dog in the yard", **WEST})
+    [(first, _)] = eventually(coming)
+    asking.ok("/v1/incidents/1001", {"hazards": ["hazmat"], "access": "back door", "priority": 1}, "PATCH")
+    eventually(lambda: helping.ok("/v1/incidents/1001")["hazards"] == ["hazmat"])
+    helping.ok(f"/v1/units/{first}/delay", {"eta_s": 5000})
+    eventually(lambda: coming()[0][1] > 4900)
+    theirs = helping.ok("/v1/incidents/1001")
+    assert theirs["priority"] == 1
+    assert [each[key] for key in ("remarks", "access") for each in theirs["notes"] if each[key]] == [
+        *("dog in the yard", "back door")
+    ]
+
+    helping.ok("/v1/units/S3/status", {"status": "available"})
+    helping.ok(f"/v1/units/{first}/status", {"status": "out_of_service"})
+    [(second, _)] = eventually(lambda: [each for each in coming() if each[0] != first])
+    assert helping.ok(f"/v1/units/{second}")["incident_id"] == "1001"

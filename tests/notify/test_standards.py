@@ -106,6 +106,8 @@ def test_an_eido_comes_in_as_a_call_and_again_as_its_update(api):
     document["incidentComponent"]["incidentTypeCommonRegistryText"] = "CARDIAC"
     assert north.ok("/v1/requests/eido", document)["incident_id"] == incident_id
     assert north.ok(f"/v1/incidents/{incident_id}")["type"] == "ARREST"
+    document["incidentComponent"]["incidentStatusCommonRegistryText"] = ["Cancelled"]
+    assert [each["kind"] for each in north.ok("/v1/requests/eido", document)["flags"]] == ["withdrawn"]
     assert (
         api.as_role("partner", agency_id="south").ok("/v1/requests/eido", document)["incident_id"]
         != incident_id

@@ -83,7 +83,9 @@ def _mass_casualty(center):
     do(mci.Stage(scene, "A1"))
     do(mci.RecordTransport(scene, "A1", "near", Triage(0, 2, 2)))
     do(mci.StandDownMci(scene, "A1"))
-    center.report("A1", "transporting", "available")
+    center.report("A1", "transporting")
+    center.report("A1", "available", reason="breakdown")
+    do(mci.StandDownMci(scene, remarks="They went by car."))
     do(reviews.FileReview(*center.state.network.reviews, "It went as planned."))
 
 

@@ -63,7 +63,7 @@ def test_garbled_text_does_not_lose_the_call(api, garbled):
 @pytest.mark.parametrize(
     ("path", "body"),
     [
-        ("/v1/calls", {"address": "1 Elm St", "duplicate_of": "999999"}),
+        ("/v1/calls", {"duplicate_of": "999999"}),
         ("/v1/calls", {"address": "1 Elm St", "received_at": "2026-01-01T00:00:00"}),
         ("/v1/units/A1/position", {**WEST, "at": "2020-01-01T00:00:00Z"}),
         ("/v1/units/nobody/position", WEST),

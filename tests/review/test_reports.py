@@ -204,3 +204,12 @@ def test_a_diverted_unit_is_shown_on_the_call_that_it_left():
     center.call("ILL1", "9 Oak St")
     [then] = incident_report(case_of(center, "1002")).fleet
     assert (then.id, then.status, then.incident_id) == ("A1", "dispatched", "1001")
+
+
+def test_a_call_that_waits_past_its_target_counts_against_compliance():
+    center = Center(town(unit("A1"), PARTNERS))
+    center.call()
+    center.report("A1", "on_scene")
+    center.call(address="9 Oak St", at=EAST)
+    center.wait(minutes=30)
+    assert asyncio.run(period_report(LogSource(center.engine.log))).overall.compliance == 0.5

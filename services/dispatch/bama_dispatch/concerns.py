@@ -1,8 +1,10 @@
 """What dispatchers are prompted about."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 from bama_dispatch.assigning import assignment_of
+from bama_dispatch.travel.etas import Travel
 from bama_shared.runtime.rules import Concern, Turn
 from bama_shared.state import State
 from bama_shared.state.assignments import Assignment
@@ -29,7 +31,33 @@ def _of(incident: Incident, _: State) -> list[Concern]:
                 Concern(rule, cause, message, incident.id, each.unit_id)
                 for rule, cause, message in _on_its_way(incident, each)
             )
-    return concerns
+    return [*concerns, *(_ended_early(incident) if incident.status == "open" else ())]
+
+
+def _ended_early(incident: Incident) -> Iterator[Concern]:
+    sent = incident.response.assignments.values()
+    for each in (each for each in sent if each.status == "completed"):
+        if each.stranded and not any(
+            other.arrived and other.dispatched_at >= each.times["completed"] and other is not each
+            for other in sent
+        ):
+            at = each.stopped_at
+            message = (
+                f"{each.unit_id} broke down with a patient aboard{f', near {at.lat:.4f}, {at.lon:.4f}' if at else ''}. "
+                "Its replacement is sent to the incident's place: correct that, or tell the crew."
+            )
+            yield Concern("BRM-2", f"{each.id} stranded", message, incident.id, each.unit_id)
+        elif (
+            each.covers
+            and each.reason in ("no_patient", "deceased", "refused")
+            and not (incident.aid.mci or incident.coverage.patients_gone)
+            and (incident.coverage.open or any(other.on_its_way for other in sent))
+        ):
+            message = (
+                f"{each.unit_id} has cleared ({each.reason.replace('_', ' ')}), and more units are coming or sought. "
+                "Close the incident?"
+            )
+            yield Concern("BRM-2", f"{each.id} cleared", message, incident.id, each.unit_id)
 
 
 def _on_its_way(incident: Incident, sent: Assignment) -> Iterator[tuple[str, str, str]]:
@@ -76,3 +104,17 @@ def dispatch_concerns(state: State, turn: Turn) -> Iterator[Concern]:
         ):
             message = f"{unit.id} is bound for {sent.hospital_id}, which is on diversion."
             yield Concern("BAMA-9", f"{sent.id} {sent.hospital_id}", message, unit.incident_id, unit.id)
+
+
+@dataclass(frozen=True)
+class IdleClosures:
+    travel: Travel
+
+    def __call__(self, state: State, turn: Turn) -> Iterator[Concern]:
+        for closure in self.travel.conditions(state, turn.now).closures:
+            if self.travel.closes_nothing(closure):
+                where = closure.street or f"{closure.lat}, {closure.lon}"
+                message = (
+                    f"The closure of {where} matches no road, so ETAs ignore it. Check its name and position."
+                )
+                yield Concern("BAMA-9", repr(closure), message)

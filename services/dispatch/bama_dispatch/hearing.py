@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection
 from dataclasses import dataclass
+from string import ascii_lowercase
 
 from rapidfuzz.distance import OSA
 
@@ -30,6 +31,7 @@ _LETTERS = (
     "alpha adam bravo boy charlie delta david echo foxtrot golf hotel india juliet kilo lima mike "
     "mary november oscar papa paul quebec romeo sierra tango uniform victor whiskey yankee zulu"
 )
+_ONE_LETTER = frozenset((*ascii_lowercase, *_LETTERS.split(), "north", "south", "east", "west"))
 TYPO_FROM_LETTERS = 8
 LONGEST_NAME = 6
 
@@ -63,7 +65,7 @@ def _tokens(text: str) -> list[str]:
     words = ["," if each in ",;." else each for each in _TOKEN.findall(text)]
     out: list[str] = []
     room = 0  # a smaller number than this adds to the last: twenty-three, one hundred and five
-    for word, following in zip(words, [*words[1:], ""], strict=True):
+    for word, following in zip(words, [*words[1:], ""], strict=False):
         if word in NUMBERS and not (NUMBERS[word] >= 20 and following in ORDINALS[:9]):
             value = NUMBERS[word]
             out.append(str(int(out.pop()) + value) if 0 < value < room else str(value))
@@ -91,6 +93,13 @@ def _check(said: list[str], unit_names: list[str], address: Address, written: st
 
 
 def _place_faults(said: list[str], address: Address, written: str) -> list[str]:
+    told = " ".join(_tokens(fold(written))).replace(" ,", "")
+    if (
+        told
+        and re.fullmatch(rf"\D*\b{re.escape(told)}\b\D*", " ".join(said).replace(" ,", ""))
+        and told[0].isdecimal()
+    ):
+        return []  # word for word, however oddly it is written
     problems = []
     streets = [
         each.words
@@ -173,7 +182,8 @@ def _is_name(span: tuple[str, ...], key: str, route: str) -> bool:
     if "," in span:
         return False
     if route.startswith("route") and route[5:6].isdecimal():
-        return readings(span)[0].key == route
+        lettered = (*span[:-2], span[-2] + span[-1][0]) if span[1:] and span[-1] in _ONE_LETTER else span
+        return route in (readings(span)[0].key, readings(lettered)[0].key)
     said = "".join(spelled_out(span))
     if span[0].isdecimal() and key in ORDINALS:  # "4 E 4th St" begins with its number
         return False

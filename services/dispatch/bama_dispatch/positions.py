@@ -18,7 +18,7 @@ Distrust = Literal["stale", "future", "out_of_order", "impossible"]
 
 FASTEST_M_PER_S = 90
 GPS_ERROR_M = 150
-FARTHEST_FROM_STATION_M = 500_000
+AS_EXPECTED_M, FAR_FROM_EXPECTED_M = 1_000, 10_000
 CLOCK_TOLERANCE_S = 30
 SHARE_EVERY_S = 1.0
 
@@ -62,9 +62,14 @@ class Tracker:
         if last and (since_s := seconds_between(last.at, fix.at)) <= stale_s:
             origin, reach_m = last.point, GPS_ERROR_M + FASTEST_M_PER_S * since_s
         else:
-            origin, reach_m = unit.position(now), FARTHEST_FROM_STATION_M
+            origin, reach_m = unit.position(now), 1000 * state.region.intake.far_outside_km
         if distance_m(origin, fix.point) > reach_m:
-            return "impossible"
+            expected = unit.position(now)  # unless it is the last fix that was wrong
+            if (
+                distance_m(expected, fix.point) > AS_EXPECTED_M
+                or distance_m(expected, origin) < FAR_FROM_EXPECTED_M
+            ):
+                return "impossible"
         self.fixes[unit.id] = self._unshared[unit.id] = fix
         return None
 

@@ -1,5 +1,5 @@
 from bama_dispatch.assigning import recall_surplus
-from bama_dispatch.concerns import dispatch_concerns
+from bama_dispatch.concerns import IdleClosures, dispatch_concerns
 from bama_dispatch.matching.matcher import Matcher
 from bama_dispatch.moveup import MoveUp
 from bama_dispatch.muster import SendMustered
@@ -21,7 +21,7 @@ def service(resources: Resources) -> Service:
             "dispatch",
             reactions=[recall_surplus, change_shifts, SendMustered(travel, tracker)],
             planners=[Reviser(travel, tracker), Matcher(travel, tracker), move_up],
-            watches=[dispatch_concerns],
+            watches=[dispatch_concerns, IdleClosures(travel)],
         ),
         routers=[
             positions.router,

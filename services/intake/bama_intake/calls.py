@@ -32,6 +32,8 @@ from bama_shared.times import after, spoken
 from bama_shared.vocabulary import Hazard
 
 CLOCK_TOLERANCE_S = 60
+# A center may close its own record on handing a call over, so a person decides.
+WITHDRAWN = Flag("withdrawn", "The sender says that this call is closed. Confirm, and close the incident.")
 _EXACTNESS = {None: 0, "neighborhood": 1, "street": 2, "block": 3}
 
 
@@ -74,6 +76,7 @@ class EnterCall:
     disposition: str | None = None  # for a call that is entered after the fact
     request: HelpRequest | None = None
     priority: int | None = None  # in place of the type's
+    withdrawn: bool = False
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
         if self.external_id and (known := incident_with_external_id(state, self.external_id) or self.filed):
@@ -92,7 +95,7 @@ class EnterCall:
         return self._open(state, turn, self.placed, () if self.separate else found.possible)
 
     def _reuses_its_id(self, state: State, known: Incident) -> bool:
-        if self.placed is None or self.disposition:
+        if self.placed is None or self.disposition or self.withdrawn:
             return False
         call = call_with_external_id(known, self.external_id)
         kind = state.region.find_call_type(self.type) if self.type and self.type != call.type else None
@@ -132,6 +135,7 @@ class EnterCall:
             facts = replace(
                 facts, flags=(*facts.flags, Flag("bad_time", f"The time given was {ahead} in the future."))
             )
+        facts = self._noting_withdrawal(facts)
         if priority := 1 if self.request and self.request.kind == "crew_emergency" else self.priority:
             facts = replace(facts, priority=priority)
         events: list[Event] = [
@@ -182,7 +186,7 @@ class EnterCall:
         return events
 
     def _tell(self, state: State, incident: Incident, call_id: str, *, moves: bool) -> list[Event]:
-        facts: Facts = with_hazards(incident.facts, self.hazards)
+        facts = self._noting_withdrawal(with_hazards(incident.facts, self.hazards))
         if self.type:
             facts = with_type(facts, state.region, self.type, may_lower=False)
         if moves and self.placed:
@@ -192,6 +196,10 @@ class EnterCall:
         told = (state.personal[at].access for at in incident.personal_positions if at in state.personal)
         new_access = bool(self.personal.access) and self.personal.access not in told
         return update(state.region, incident, facts, new_access=new_access, source_id=call_id)
+
+    def _noting_withdrawal(self, facts: Facts) -> Facts:
+        is_news = self.withdrawn and WITHDRAWN not in facts.flags
+        return replace(facts, flags=(*facts.flags, WITHDRAWN)) if is_news else facts
 
     def _received(
         self,

@@ -30,6 +30,9 @@ def read_eido(eido: dict[str, Any], region: Region) -> dict[str, Any]:
         "caller_phone": min(callbacks, key=lambda uri: not uri.startswith("tel:"), default=None),
         "remarks": "\n".join(notes)[:20_000] or None,
         "received_at": call.get("callStartTimestamp"),
+        "withdrawn": not {"Closed", "Cancelled"}.isdisjoint(
+            _texts(incident, "incidentStatusCommonRegistryText")
+        ),
         **_place(eido),
     }
 

@@ -135,7 +135,10 @@ class Reopen:
 
 def _is_served(incident: Incident, _: State) -> bool:
     return incident.status == "open" and not (
-        incident.coverage.open or incident.response.active or incident.is_mass_casualty
+        incident.coverage.open
+        or incident.response.active
+        or incident.is_mass_casualty
+        or incident.failed_transports
     )
 
 
@@ -150,3 +153,14 @@ def close_served(state: State, turn: Turn) -> Iterator[Event]:
             each.reason for each in done if each.reason
         ]
         yield IncidentClosed(incident.id, outcomes[0] if outcomes else "served")
+
+
+def _is_stranded(incident: Incident, _: State) -> bool:
+    return incident.status == "closed" and any(
+        each.stranded for each in incident.response.assignments.values()
+    )
+
+
+def reopen_stranded(state: State, turn: Turn) -> Iterator[Event]:
+    """One that was closed during its transport, which then broke down."""
+    return (event for each in state.where(_is_stranded) for event in reopening(state, each, None))

@@ -1,6 +1,6 @@
 """Center to center: acting as another bama region's polled partner.
 
-Each pass compares their polls with our incidents and mends the difference, so nothing is kept between passes,
+Each pass compares their polls with our incidents and mends the difference, so no pass depends on another,
 and any number of replicas may do it at once. Their poll's id is our call's external id.
 """
 
@@ -29,6 +29,7 @@ from bama_shared.views.units import AssignmentView
 
 LOOK_EVERY_S = 0.5
 TIMEOUT_S = 3
+ETA_IS_NEWS_S = 60
 _ORDER = ("dispatched", "en_route", "on_scene", "transporting", "at_hospital", "completed")
 
 logger = structlog.get_logger()
@@ -54,12 +55,13 @@ async def _serve(node: Node, neighbor: Neighbor) -> None:
         )
         return
     headers, complaint = {"Authorization": f"Bearer {token}"}, ""
+    told: dict[str, datetime] = {}
     async with httpx.AsyncClient(
         base_url=neighbor.url, headers=headers, timeout=TIMEOUT_S, trust_env=False
     ) as http:
         while True:
             try:
-                await _Pass(node, neighbor, http).run()
+                await _Pass(node, neighbor, http, told).run()
                 complaint = ""
             except (httpx.HTTPError, ValueError, KeyError) as error:
                 if complaint != (complaint := type(error).__name__):
@@ -78,6 +80,7 @@ class _Pass:
     node: Node
     neighbor: Neighbor
     http: httpx.AsyncClient
+    told: dict[str, datetime]  # by their assignment; a clock that differs must not make every ETA news
 
     async def run(self) -> None:
         ours = [
@@ -87,6 +90,8 @@ class _Pass:
         ]
         theirs = (await self.http.get("/v1/open")).raise_for_status().json()
         sent = [AssignmentView.model_validate(each) for each in theirs["assignments"]]
+        for ended in self.told.keys() - {each.id for each in sent if each.active}:
+            del self.told[ended]
         wanted = set()
         for poll in map(PollView.model_validate, theirs["polls"]):
             active = [each for each in sent if each.poll_id == poll.id and each.active]
@@ -110,9 +115,10 @@ class _Pass:
             await self._enter(poll)
         incident = incident_with_external_id(self.node.state, self._key(poll))
         assert incident is not None
-        undecided = [each for each in incident.coverage.open if each.id not in incident.response.queued]
-        if undecided and poll.location.point:
-            return
+        if not _is_undecided(incident):
+            await self._offer(poll, incident.response.active)
+
+    async def _offer(self, poll: PollView, coming: list[Assignment]) -> None:
         units = [
             {
                 "call_sign": each.unit_id,
@@ -120,7 +126,7 @@ class _Pass:
                 "level": each.level,
                 "kind": each.kind,
             }
-            for each in incident.response.active
+            for each in coming
         ]
         await self._post(poll, "answer", {"available": bool(units), "units": units})
 
@@ -144,17 +150,66 @@ class _Pass:
         incident = incident_with_external_id(self.node.state, self._key(poll))
         if incident is None:  # a person answered this one
             return
-        if incident.status == "open" and poll.location != incident.location:
-            await self.node.submit(Correct(incident.id, placed=Placed(poll.location)), "intake")
+        if incident.status == "open":
+            await self._copy_changes(poll, incident)
+        if _is_undecided(incident) and not incident.response.recommendations:
+            return  # a unit dropped out, and the matcher may yet replace it
         ours = {each.unit_id: each for each in incident.response.assignments.values()}
         for theirs in shown:
-            for report in _reports(ours.get(theirs.unit_id), theirs):
+            own = ours.get(theirs.unit_id)
+            for report in (*_reports(own, theirs), *self._new_eta(own, theirs)):
                 await self._post(poll, "progress", {"call_sign": theirs.unit_id, **report})
+        named = {each.unit_id for each in shown}
+        dropped_out = any(each in ours and not ours[each].active for each in named)
+        if dropped_out and (
+            others := [each for each in incident.response.active if each.unit_id not in named]
+        ):
+            await self._offer(poll, others)
+
+    async def _copy_changes(self, poll: PollView, incident: Incident) -> None:
+        """DUP-6: what their callers have said must reach our crew."""
+        theirs = (await self.http.get(f"/v1/incidents/{poll.incident_id}")).raise_for_status().json()
+        state = self.node.state
+        known = [state.personal[at] for at in incident.personal_positions if at in state.personal]
+
+        def news(field: str, *texts: str | None) -> str | None:
+            heard = "\n".join(getattr(each, field) or "" for each in known)
+            return "\n".join(dict.fromkeys(each for each in texts if each and each not in heard)) or None
+
+        notes = theirs["notes"]
+        change = Correct(
+            incident.id,
+            priority=poll.priority if poll.priority != incident.priority else None,
+            placed=Placed(poll.location) if poll.location != incident.location else None,
+            hazards=tuple(each for each in poll.hazards if each not in incident.facts.hazards),
+            access=news("access", *(each["access"] for each in notes)),
+            remarks=news(
+                "remarks", *(each[key] for each in notes for key in ("remarks", "patient", "caller_phone"))
+            ),
+        )
+        if change != Correct(incident.id):
+            with suppress(Conflict):  # it has just closed
+                await self.node.submit(change, "intake")
+
+    def _new_eta(self, ours: Assignment | None, theirs: AssignmentView) -> list[dict[str, Any]]:
+        if not (ours and ours.on_its_way and ours.due_at and theirs.due_at):
+            return []
+        differs = abs((ours.due_at - theirs.due_at).total_seconds()) > ETA_IS_NEWS_S
+        if not (theirs.eta_queried or (differs and self.told.get(theirs.id) != ours.due_at)):
+            return []
+        self.told[theirs.id] = ours.due_at
+        status = "en_route" if ours.status == "en_route" else "delayed"
+        return [{"status": status, "eta_s": _left_s(ours, self.node.now())}]
 
     async def _post(self, poll: PollView, what: str, body: dict[str, Any]) -> None:
         response = await self.http.post(f"/v1/aid/polls/{poll.id}/{what}", json=body)
         if response.status_code != 409:  # it has moved on, which the next pass will see
             response.raise_for_status()
+
+
+def _is_undecided(incident: Incident) -> bool:
+    waiting = (each for each in incident.coverage.open if each.id not in incident.response.queued)
+    return incident.location.point is not None and any(waiting)
 
 
 def _left_s(assignment: Assignment, now: datetime) -> float:

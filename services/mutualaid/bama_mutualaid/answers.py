@@ -75,7 +75,7 @@ class AnswerPoll:
                     f"{offer.call_sign} is not the {Need('', poll.level, poll.kind)} that was asked for."
                 )
         if poll.status == "accepted":
-            return self._again(incident, poll)
+            return self._again(state, turn, incident, poll)
         if not self.offers:
             if poll.status in ("open", "declined"):
                 return [PollDeclined(*ids)] if poll.status == "open" else []
@@ -98,13 +98,15 @@ class AnswerPoll:
             else [PollWithdrawn(*ids), *events]
         )
 
-    def _again(self, incident: Incident, poll: Poll) -> list[Event]:
+    def _again(self, state: State, turn: Turn, incident: Incident, poll: Poll) -> list[Event]:
         if not self.offers:
             raise Conflict(
                 f"This poll was accepted. To back out, report `cleared` at /v1/aid/polls/{poll.id}/progress."
             )
         coming = {each.unit_id for each in units_of(incident, poll) if each.active}
-        extra = (each for each in self.offers if each.call_sign not in coming)
+        extra = tuple(each for each in self.offers if each.call_sign not in coming)
+        if incident.status == "open" and any(each.reason == "breakdown" for each in units_of(incident, poll)):
+            return list(AnswerPoll(poll.id, extra)._take(state, turn, incident, poll))  # its replacement
         return [
             OfferRefused(poll.id, incident.id, poll.agency_id, each.call_sign, each.eta_s, late=False)
             for each in extra

@@ -38,7 +38,13 @@ def aid_concerns(state: State, turn: Turn) -> Iterator[Concern]:
                     if search.partners
                     else "No partner offers one."
                 )
-                yield Concern("BAMA-2", str(need), f"No {need} is free. {outcome}", incident.id, insists=True)
+                yield Concern(
+                    "BAMA-2",
+                    str(need),
+                    f"No {need} is free. {outcome}{_set_aside(incident)}",
+                    incident.id,
+                    insists=True,
+                )
     seen: dict[tuple[str, str], Assignment] = {}
     for _, active in state.answers(_partners_active):
         for each in active:
@@ -58,9 +64,19 @@ def aid_concerns(state: State, turn: Turn) -> Iterator[Concern]:
                 Concern(rule, cause, message, each.incident_id, each.unit_id, each.agency_id)
                 for rule, cause, message in _chase(state, turn, each)
             )
+    for standby in state.network.standbys.values():
+        unit = state.units.get(standby.unit_id)
+        if unit and unit.agency_id == standby.agency_id and unit.status == "out_of_service":
+            message = f"{unit.id} is out of service, so it no longer stands by for {standby.for_agency_id}."
+            yield Concern("BRM-7", standby.id, message, None, unit.id, standby.for_agency_id)
     for use in state.network.channels.values():
         if use.channel is None and use.incident_id:
             yield Concern("BAMA-11", use.id, "No radio channel is free for this incident.", use.incident_id)
+
+
+def _set_aside(incident: Incident) -> str:
+    names = ", ".join(incident.response.set_aside)
+    return names and f" Taken off this call, and for now sent back only by hand: {names}."
 
 
 def _partners_active(incident: Incident, _: State) -> list[Assignment]:
@@ -83,7 +99,7 @@ def _chase(state: State, turn: Turn, unit: Assignment) -> Iterator[tuple[str, st
         yield "BAMA-3", unit.id, f"{name} has not been reported en route. Ask its center."
     elif unit.due_at and turn.reached(after(unit.due_at, rules.overdue_s)):
         yield "BAMA-4", f"{unit.id} {unit.due_at}", f"{name} is overdue. Ask its center for an ETA."
-    if unit.queried_at and not unit.reconfirmed:
+    if unit.eta_queried:
         yield "BAMA-5", unit.id, f"A closer unit of ours is free. Reconfirm the ETA of {name}."
 
 
@@ -110,7 +126,7 @@ def _of(incident: Incident, state: State) -> list[Concern]:
             (
                 "MCI-3",
                 "leadership",
-                "There are two or more red patients. See that agency leadership has been paged.",
+                "Two or more red patients were reported. See that agency leadership has been paged.",
             )
         )
     return waiting + [Concern(rule, cause, message, incident.id) for rule, cause, message in found]
@@ -130,7 +146,11 @@ def _unsought(incident: Incident, state: State, need: Need) -> tuple[str, str, s
         if not region.call_type(incident.type).emergency:
             return "BRM-6", str(need), f"No {need} is free, and mutual aid is only for emergencies."
     elif not region.polled_agencies:
-        return "BAMA-2", str(need), f"No {need} is free, and there is no partner to ask."
+        return (
+            "BAMA-2",
+            str(need),
+            f"No {need} is free, and there is no partner to ask.{_set_aside(incident)}",
+        )
     return None
 
 

@@ -18,6 +18,7 @@ from bama_shared.events.mutualaid.mci import (
     MciStoodDown,
     PatientsTransported,
     RoleHandedOver,
+    TransportFailed,
     Triage,
     UnitStaged,
     Wanted,
@@ -231,6 +232,21 @@ class RecordTransport:
                 self.directed_by,
             )
         ]
+
+
+def _failures(incident: Incident, state: State) -> list[Event]:
+    mci, events = incident.aid.mci, list[Event]()
+    if incident.status == "open" and mci and mci.report:
+        sent = mci.sent()
+        for each in incident.failed_transports:
+            sent = less(sent, each.patients)
+            wanted = wanted_for(less(mci.report.patients, sent), state.region)
+            events.append(TransportFailed(incident.id, each.assignment_id, each.unit_id, wanted))
+    return events
+
+
+def replace_failed_transports(state: State, turn: Turn) -> Iterator[Event]:
+    return (event for _, events in state.answers(_failures) for event in events)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 from bama_mutualaid.channels import share_channels
 from bama_mutualaid.concerns import aid_concerns
 from bama_mutualaid.coordinators import page_coordinators
-from bama_mutualaid.mci import tell_hospitals
+from bama_mutualaid.mci import replace_failed_transports, tell_hospitals
 from bama_mutualaid.polling import end_polls, open_polls, review_partners
 from bama_mutualaid.routes import incidents, mci, network, plan, polls, reviews
 from bama_mutualaid.timeline import run_timeline
@@ -11,6 +11,7 @@ from bama_shared.runtime.service import Resources, Service
 
 def service(resources: Resources) -> Service:
     reactions = [
+        replace_failed_transports,
         run_timeline,
         end_polls,
         review_partners,

@@ -134,7 +134,7 @@ def _paged(event: county.CoordinatorsPaged, _: Names) -> str:
         *(["agency leadership"] if event.leadership else []),
     ]
     return f"Paged {' and '.join(who)}" + (
-        f", for {', '.join(map(words, event.triggers))}." if event.triggers else "."
+        f" (trigger: {', '.join(map(words, event.triggers))})." if event.triggers else "."
     )
 
 
@@ -173,7 +173,10 @@ _say(
     ),
 )
 _say(assignments.DelayAdvised, lambda e, _: f"{e.unit_id} advised a delay{_eta(e.eta_s)}.")
-_say(assignments.NeedQueued, lambda e, _: f"Incident {e.incident_id} is queued for {e.need_id}: {e.reason}.")
+_say(
+    assignments.NeedQueued,
+    lambda e, _: f"Incident {e.incident_id} is queued, needing one {e.need or e.need_id}: {e.reason}.",
+)
 _say(
     assignments.CloserUnitFound,
     lambda e, n: (
@@ -237,6 +240,7 @@ _say(
         f"{n.hospital(e.hospital_id)} was told of {_patients(e.patients)}, and asked for its capacity."
     ),
 )
+_say(mci.TransportFailed, lambda e, _: f"{e.unit_id} broke down, and its patients need another transport.")
 _say(mci.CapacityReported, lambda e, n: f"{n.hospital(e.hospital_id)} will take {_patients(e.capacity)}.")
 _say(
     mci.PatientsTransported,

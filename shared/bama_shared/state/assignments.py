@@ -4,6 +4,7 @@ from typing import Literal
 from msgspec import Struct
 
 from bama_shared.events.dispatch.assignments import Choice, EtaSource
+from bama_shared.geo import Point
 from bama_shared.vocabulary import Ground, Level
 
 AssignmentStatus = Literal[
@@ -43,6 +44,8 @@ class Assignment(Struct, omit_defaults=True):
     queried_at: datetime | None = None  # BAMA-5
     reconfirmed: bool = False
     astray: Literal["moved", "unseen"] | None = None  # why it may be on the wrong scene
+    stranded: bool = False  # it broke down with its patient aboard
+    stopped_at: Point | None = None
     hospital_id: str | None = None
     reason: str | None = None  # why it ended
 
@@ -57,6 +60,10 @@ class Assignment(Struct, omit_defaults=True):
     @property
     def on_its_way(self) -> bool:
         return self.status in ("dispatched", "en_route")
+
+    @property
+    def eta_queried(self) -> bool:
+        return self.queried_at is not None and not self.reconfirmed
 
     @property
     def transported(self) -> bool:
@@ -80,6 +87,7 @@ class Assignment(Struct, omit_defaults=True):
     def end(self, at: datetime, reason: str | None = None) -> None:
         if reason == "breakdown" and self.status != "at_hospital":
             self.covers = False  # the patient needs another
+            self.stranded = self.status == "transporting"
         self.reason = reason
         self.move("completed" if self.arrived else "cancelled", at)
 

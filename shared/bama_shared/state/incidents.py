@@ -7,7 +7,7 @@ from msgspec import Struct, field
 from bama_shared.events.intake.calls import Instructions, Likeness
 from bama_shared.events.intake.incidents import Change, Flag, HelpRequest
 from bama_shared.location import Location
-from bama_shared.state.aid import Aid
+from bama_shared.state.aid import Aid, Transport
 from bama_shared.state.assignments import Response
 from bama_shared.state.coverage import Coverage, cover, needs_for, needs_of
 from bama_shared.vocabulary import Hazard, Level
@@ -112,6 +112,13 @@ class Incident(Struct, dict=True, omit_defaults=True):
     def patient_has_left(self) -> bool:
         sent = self.response.assignments.values()
         return any(each.transported or each.status == "completed" for each in sent if each.covers)
+
+    @property
+    def failed_transports(self) -> list[Transport]:
+        """Of a mass-casualty incident, those whose ambulance broke down before the hospital."""
+        loads = self.aid.mci.transports if self.aid.mci else ()
+        carried = ((each, self.response.assignments[each.assignment_id]) for each in loads)
+        return [each for each, by in carried if by.reason == "breakdown" and "at_hospital" not in by.times]
 
     @property
     def wants_no_unit(self) -> bool:

@@ -67,6 +67,7 @@ class AssignmentView(View):
     manual: bool
     acknowledged: bool
     delay_advised: bool
+    eta_queried: bool = Field(description="BAMA-5: a partner is asked to reconfirm its ETA")
     poll_id: str | None
     ground: Ground | None = Field(description="BRM-6: set where this is mutual aid")
     hospital_id: str | None

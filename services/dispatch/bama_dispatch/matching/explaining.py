@@ -64,7 +64,8 @@ def explain(
     considered = tuple(
         Considered(problem.supplies[each].unit_id, etas.at(row, each)[0], why_not(each)) for each in others
     )
-    reason = f"The {'best placed' if nearer else 'nearest'} {demand.need}, {spoken(eta_s)} away"
+    better = " or better" * (problem.fleet_of(chosen).level != demand.need.level)
+    reason = f"The {'best placed' if nearer else 'nearest'} {demand.need}{better}, {spoken(eta_s)} away"
     if supply.incident_id:
         reason += f", diverted from incident {supply.incident_id}, priority {supply.priority}"
     if demand.incumbent is not None:

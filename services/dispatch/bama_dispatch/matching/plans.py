@@ -101,10 +101,10 @@ class Plan:
             if (
                 incident
                 and need_id not in incident.response.queued
-                and any(each.id == need_id for each in incident.coverage.open)
+                and (need := next((each for each in incident.coverage.open if each.id == need_id), None))
             ):
                 yield NeedQueued(
-                    incident_id, need_id, NO_CREW if is_toned(incident, state.region) else NO_UNIT
+                    incident_id, need_id, NO_CREW if is_toned(incident, state.region) else NO_UNIT, str(need)
                 )
 
 

@@ -7,12 +7,13 @@ from bama_dispatch.moveup import MoveUp, PostUnit
 from bama_dispatch.positions import Tracker
 from bama_dispatch.readback import Neighborhoods, ReadBack
 from bama_dispatch.status import AdviseDelay, ReportStatus
+from bama_shared.errors import NotFound
 from bama_shared.events.dispatch.assignments import ReadbackHeard
 from bama_shared.events.dispatch.units import ReportedStatus, StatusReason
 from bama_shared.geo import Point
 from bama_shared.runtime.rules import Command
 from bama_shared.state.units import UnitStatus
-from bama_shared.state.visibility import require_own_unit, speaks_for_unit
+from bama_shared.state.visibility import speaks_for_unit
 from bama_shared.views.units import UnitView, listed_units
 from bama_shared.vocabulary import Seconds
 from bama_shared.web.bodies import Body, Line, Name, Text, View
@@ -110,7 +111,8 @@ async def list_units(desk: Anyone, paging: Paging, status: UnitStatus | None = N
 @router.get("/{unit_id}")
 async def get_unit(desk: Anyone, unit_id: str) -> UnitView:
     unit = desk.state.unit(unit_id)
-    require_own_unit(desk.actor, unit)
+    if not speaks_for_unit(desk.actor, unit.id, unit.agency_id):
+        raise NotFound(f"There is no unit {unit_id!r}. GET /v1/units lists them.")
     return desk.part(Tracker).view(desk.state, unit, desk.node.now())
 
 

@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Sequence
 from datetime import datetime
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -48,6 +49,10 @@ class Etas(NamedTuple):
 class Travel:
     def __init__(self, roads: Roads | None = None) -> None:
         self.roads = roads
+        self.closes_nothing = lru_cache(maxsize=1024)(self._closes_nothing)
+
+    def _closes_nothing(self, closure: Closure) -> bool:
+        return self.roads is not None and not self.roads.closed_edges(closure).any()
 
     @classmethod
     def of(cls, resources: Resources) -> "Travel":

@@ -47,6 +47,7 @@ class Report(Where):
     hazards: tuple[Hazard, ...] = Field(default=(), max_length=20)
     received_at: Time | None = None
     external_id: Name | None = Field(default=None, description="Delivered again, it updates its call")
+    withdrawn: bool = Field(default=False, description="With `external_id`: its sender needs no more")
 
     def command(self, desk: Desk) -> EnterCall:
         placed = self.placed(desk)
@@ -59,6 +60,7 @@ class Report(Where):
             self.received_at,
             hazards=self.hazards,
             external_id=self.external_id,
+            withdrawn=self.withdrawn,
         )
 
 

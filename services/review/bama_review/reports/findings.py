@@ -43,6 +43,8 @@ def _against_targets(incident: Incident, records: list[Record], region: Region) 
             )
     elif incident.status == "closed":
         yield "Target", f"No unit reached the scene. It was closed as {incident.disposition}."
+    elif incident.status == "open":
+        yield "Target", "No unit has reached the scene yet."
     waited_s = between(received_at(incident), min((each.dispatched_at for each in sent), default=None))
     if waited_s and waited_s > region.review.call_handling_s:
         queued = any(isinstance(each.event, NeedQueued) for each in records)

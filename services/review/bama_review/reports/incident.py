@@ -50,6 +50,7 @@ class UnitThen(UnitView):
 class PollLine(View):
     agency: str
     level: str
+    kind: str | None
     opened_at: datetime
     status: str
     answered_in_s: float | None
@@ -152,6 +153,7 @@ def incident_report(case: Case, *, personal: bool = False) -> IncidentReport:
             PollLine(
                 agency=names.agency(each.agency_id),
                 level=each.level,
+                kind=each.kind,
                 opened_at=each.opened_at,
                 status=each.status,
                 answered_in_s=between(each.opened_at, each.ended_at)

@@ -29,7 +29,7 @@ class Times(View):
     median_s: float | None
     p90_s: float | None
     compliance: float | None = Field(
-        description="The share of those reached that met their priority's target"
+        description="The share that met their priority's target, of those reached or given up on after it"
     )
 
 
@@ -84,6 +84,7 @@ class Outcome(NamedTuple):
     hour: int
     response_s: float | None
     target_s: float
+    overdue: bool  # not reached, and waited longer than its target
 
 
 def percentile(values: Sequence[float], share: float) -> float | None:
@@ -93,6 +94,7 @@ def percentile(values: Sequence[float], share: float) -> float | None:
 def times(name: str, outcomes: Sequence[Outcome]) -> Times:
     reached = [each.response_s for each in outcomes if each.response_s is not None]
     met = sum(each.response_s is not None and each.response_s <= each.target_s for each in outcomes)
+    judged = len(reached) + sum(each.overdue for each in outcomes)
     return Times(
         name=name,
         incidents=len(outcomes),
@@ -100,7 +102,7 @@ def times(name: str, outcomes: Sequence[Outcome]) -> Times:
         mean_s=round(sum(reached) / len(reached), 1) if reached else None,
         median_s=percentile(reached, 50),
         p90_s=percentile(reached, 90),
-        compliance=round(met / len(reached), 4) if reached else None,
+        compliance=round(met / judged, 4) if judged else None,
     )
 
 
@@ -111,16 +113,20 @@ def grouped(outcomes: Sequence[Outcome], key: Callable[[Outcome], str]) -> list[
     return [times(name, groups[name]) for name in sorted(groups)]
 
 
-def outcome_of(incident: Incident, region: Region) -> Outcome:
+def outcome_of(incident: Incident, region: Region, now: datetime) -> Outcome:
     first, names, received = first_there(incident), Names(region), received_at(incident)
     territory = " / ".join(map(names.agency, incident.facts.primary_agency_ids))
+    target_s = region.review.target_s(incident.priority)
+    was_sought = incident.status == "open" or incident.response.assignments or incident.aid.polls
+    waited_s = between(received, incident.closed_at or now) if was_sought and not first else None
     return Outcome(
         incident.priority,
         incident.location.neighborhood or territory or "(no area)",
         names.agency(first.agency_id) if first else "(not reached)",
         received.astimezone(region.zone).hour,
         between(received, first.times["on_scene"] if first else None),
-        region.review.target_s(incident.priority),
+        target_s,
+        (waited_s or 0) > target_s,
     )
 
 
@@ -131,11 +137,11 @@ class _Tally:
         self.responses, self.given, self.received = Counter[str](), Counter[str](), Counter[str]()
         self.polls: defaultdict[str, list[tuple[str, float | None]]] = defaultdict(list)
 
-    def add(self, incident: Incident, region: Region) -> None:
+    def add(self, incident: Incident, region: Region, now: datetime) -> None:
         if incident.merged_into:
             self.merged += 1
             return
-        self.outcomes.append(outcome_of(incident, region))
+        self.outcomes.append(outcome_of(incident, region, now))
         for each in incident.response.assignments.values():
             self.responses[each.unit_id] += each.poll_id is None
             if each.ground and each.arrived:
@@ -176,7 +182,7 @@ async def period_report(
 ) -> PeriodReport:
     walk, tally = Walk(source, since, until), _Tally()
     async for incident in walk.incidents():
-        tally.add(incident, walk.state.region)
+        tally.add(incident, walk.state.region, walk.state.time)
     region, outcomes, names = walk.region, tally.outcomes, Names(walk.region)
     assert walk.start and walk.end
     return PeriodReport(

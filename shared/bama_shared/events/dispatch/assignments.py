@@ -93,6 +93,7 @@ class NeedQueued(Event, tag="need.queued.v1"):
     incident_id: str
     need_id: str
     reason: str
+    need: str | None = None  # in words
 
 
 class CloserUnitFound(Event, tag="aid.eta_queried.v1"):

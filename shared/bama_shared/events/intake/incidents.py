@@ -9,7 +9,14 @@ from bama_shared.vocabulary import Hazard, Level
 
 Change = Literal["type", "priority", "location", "access", "hazards"]
 FlagKind = Literal[
-    "unknown_type", "unplaced", "ambiguous", "doubtful_place", "bad_position", "bad_time", "not_linked"
+    "unknown_type",
+    "unplaced",
+    "ambiguous",
+    "doubtful_place",
+    "bad_position",
+    "bad_time",
+    "not_linked",
+    "withdrawn",
 ]
 
 

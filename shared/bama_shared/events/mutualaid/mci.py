@@ -91,6 +91,14 @@ class PatientsTransported(HospitalEvent, tag="mci.patients_transported.v1"):
     shared_with = "responders"
 
 
+class TransportFailed(MciEvent, tag="mci.transport_failed.v1"):
+    """An ambulance broke down before the hospital, so its patients count as waiting again."""
+
+    assignment_id: str
+    unit_id: str
+    wanted: tuple[Wanted, ...]
+
+
 class UnitStaged(MciEvent, tag="mci.unit_staged.v1"):
     """A unit is waiting at the staging area."""
 

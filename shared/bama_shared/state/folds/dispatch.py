@@ -21,6 +21,7 @@ from bama_shared.events.intake.incidents import (
     IncidentOpened,
     IncidentReopened,
 )
+from bama_shared.geo import Point
 from bama_shared.state.assignments import Assignment, Recommendation, Response
 from bama_shared.state.model import DEMAND_CELLS_PER_DEGREE, State
 from bama_shared.state.registry import folds
@@ -148,6 +149,8 @@ def unit_status_changed(state: State, event: UnitStatusChanged, record: Record) 
         if status == "available" and not assignment.arrived:
             _set_aside(state, unit, response, at)
         response.clear(assignment, at, event.reason)
+        if assignment.stranded:
+            assignment.stopped_at = Point(event.trip.lat, event.trip.lon)
         _release(unit, response)
         return
     assignment.move(status, at)
@@ -240,6 +243,8 @@ def assignments_merged(state: State, event: IncidentMerged, record: Record) -> N
 def nothing_more_is_sought(state: State, event: IncidentClosed, record: Record) -> None:
     response = state.held(event.incident_id).response
     response.recommendations, response.queued = {}, {}
+    for assignment in response.assignments.values():
+        assignment.stranded = False
 
 
 @folds(IncidentReopened)

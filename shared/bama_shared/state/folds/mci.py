@@ -10,6 +10,7 @@ from bama_shared.events.mutualaid.mci import (
     MciStoodDown,
     PatientsTransported,
     RoleHandedOver,
+    TransportFailed,
     UnitStaged,
 )
 from bama_shared.state.aid import FirstIn, Mci, Transport
@@ -80,6 +81,13 @@ def patients_transported(state: State, event: PatientsTransported, record: Recor
     mci.committed.append(event.assignment_id)
     mci.wanted = event.wanted
     state.held(event.incident_id).response.assignments[event.assignment_id].hospital_id = event.hospital_id
+
+
+@folds(TransportFailed)
+def transport_failed(state: State, event: TransportFailed, record: Record) -> None:
+    mci = _mci(state, event)
+    mci.transports = [each for each in mci.transports if each.assignment_id != event.assignment_id]
+    mci.wanted, mci.stood_down = event.wanted, False
 
 
 @folds(UnitStaged)

@@ -79,7 +79,9 @@ def main() -> int:
         for size, url in zip(SIZES, urls, strict=True):
             asyncio.run(fill(url, islice(weeks(records, len(calls)), size)))
         del records
+        started = time.process_time()
         rate, grew = uvloop.run(replay(urls[1]))
+        print(f"  replay folds {SIZES[1] / (time.process_time() - started):,.0f} events a processor-second")
         targets.hold(
             f"replay of a million: {rate:,.0f} events a second (100,000), memory grew {grew:.0f} MB",
             rate >= 100_000 and grew < 20,

@@ -25,6 +25,7 @@ _ETA = re.compile(r"\beta (?:is |of |about )*(\d{1,4})(?: (s)ec\w*| min\w*)?")
 _ROLLING = re.compile(
     r"(?<!not )(?<!be )\b(?:en ?route|in route)(?: (?:,|extended|over|now|eta|is|\d+|min\w*))*$"
 )
+_BEFORE_AN_AREA = rf"\b(?:in|{'|'.join(STREET_TYPES)})(?: ,)?"
 _BETWEEN_NUMBER_AND_STREET = ("block", "of", "rear", ",", "number")
 _UNIT_WORDS = ("ambulance", "medic", "paramedic", "unit", "car", "rescue", "squad")
 _LETTERS = (
@@ -231,7 +232,7 @@ def _area_fault(line: str, location: Location, areas: Collection[str]) -> str | 
     own = set(_tokens(fold(f"{location.neighborhood} {location.address} {location.matched}")))
     for part in (part for area in areas for part in re.split(r"[-/]", area)):
         words = _tokens(fold(part))
-        said = rf"\b(?:in|{'|'.join(STREET_TYPES)})(?: ,)? {' '.join(map(re.escape, words))}\b"
+        said = rf"{_BEFORE_AN_AREA} {' '.join(map(re.escape, words))}\b"
         if words and not own.issuperset(words) and re.search(said, line):
             return f"The neighbourhood was {part}: it is {location.neighborhood}."
     return None

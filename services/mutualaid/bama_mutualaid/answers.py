@@ -91,7 +91,7 @@ class AnswerPoll:
                 *ending,
                 *(OfferRefused(*ids, each.call_sign, each.eta_s, late=True) for each in self.offers),
             ]
-        events = list(self._take(state, turn, incident, poll))
+        events = list(self._take(state, turn, incident, poll, self.offers))
         return (
             events
             if any(isinstance(each, PollAccepted) for each in events)
@@ -106,13 +106,15 @@ class AnswerPoll:
         coming = {each.unit_id for each in units_of(incident, poll) if each.active}
         extra = tuple(each for each in self.offers if each.call_sign not in coming)
         if incident.status == "open" and any(each.reason == "breakdown" for each in units_of(incident, poll)):
-            return list(AnswerPoll(poll.id, extra)._take(state, turn, incident, poll))  # its replacement
+            return list(self._take(state, turn, incident, poll, extra))  # its replacement
         return [
             OfferRefused(poll.id, incident.id, poll.agency_id, each.call_sign, each.eta_s, late=False)
             for each in extra
         ]
 
-    def _take(self, state: State, turn: Turn, incident: Incident, poll: Poll) -> Iterator[Event]:
+    def _take(
+        self, state: State, turn: Turn, incident: Incident, poll: Poll, offers: tuple[Offer, ...]
+    ) -> Iterator[Event]:
         ids = (poll.id, incident.id, poll.agency_id)
         room = max(poll.by_hand, sum(want_of(each) == want_of(poll) for each in incident.coverage.open))
         beatable = sorted(rivals(state, incident, poll), key=lambda each: each.due_at or turn.now)
@@ -121,7 +123,7 @@ class AnswerPoll:
             for each in incident.response.active
             if each.agency_id == poll.agency_id and each.poll_id
         }
-        for offer in sorted(self.offers, key=lambda each: each.eta_s):
+        for offer in sorted(offers, key=lambda each: each.eta_s):
             twin = coming.get(offer.call_sign)
             if twin and twin.covers:
                 raise Refused("BAMA-2", f"{offer.call_sign} is on this incident already. Offer another unit.")

@@ -31,3 +31,7 @@ Ground = Literal[
 ClearingReason = Literal[
     "transported", "treated", "refused", "no_patient", "deceased", "handed_over", "cancelled", "breakdown"
 ]
+
+
+# WATCH-3. A critical prompt is one that a patient or a crew is waiting on.
+Severity = Literal["critical", "warning", "notice"]

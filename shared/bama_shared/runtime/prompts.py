@@ -7,9 +7,9 @@ from itertools import chain, filterfalse
 from bama_shared.errors import NotFound
 from bama_shared.events import Event, Personal
 from bama_shared.events.core.prompts import PromptCleared, PromptRaised, PromptResolved
-from bama_shared.runtime.rules import Rules, Turn
+from bama_shared.runtime.rules import Concern, Rules, Turn
 from bama_shared.state import State
-from bama_shared.state.prompts import cause_of
+from bama_shared.state.prompts import Prompt, cause_of
 from bama_shared.times import after
 
 
@@ -19,11 +19,8 @@ def reconcile_prompts(rules: Rules, state: State, turn: Turn) -> Iterator[Event]
     standing = state.prompts_by_service[rules.service]
     again = [
         cause
-        for cause, each in standing.items()
-        if each.resolved_at
-        and cause in concerns
-        and concerns[cause].insists
-        and turn.reached(after(each.resolved_at, state.region.rules.prompt_again_s))
+        for cause, prompt in standing.items()
+        if cause in concerns and _is_due_again(prompt, concerns[cause], state, turn)
     ]
     for cause in chain(filterfalse(concerns.__contains__, standing), again):
         yield PromptCleared(standing[cause].id, standing[cause].rule, standing[cause].incident_id)
@@ -38,7 +35,19 @@ def reconcile_prompts(rules: Rules, state: State, turn: Turn) -> Iterator[Event]
             incident_id=each.incident_id,
             unit_id=each.unit_id,
             agency_id=each.agency_id,
+            severity=each.severity,
         )
+
+
+def _is_due_again(prompt: Prompt, concern: Concern, state: State, turn: Turn) -> bool:
+    """When it becomes critical or stops being so, and when the snooze of a critical one is over."""
+    if not concern.insists:
+        return prompt.severity == "critical" and not prompt.resolved
+    if prompt.severity != "critical":
+        return True
+    return prompt.resolved_at is not None and turn.reached(
+        after(prompt.resolved_at, state.region.rules.prompt_again_s)
+    )
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from msgspec import Struct
 
 from bama_shared.events import Actor, Event
 from bama_shared.state import State
+from bama_shared.vocabulary import Severity
 
 
 @dataclass(slots=True)
@@ -49,7 +50,14 @@ class Concern(Struct, frozen=True, gc=False):
     incident_id: str | None = None
     unit_id: str | None = None
     agency_id: str | None = None
-    insists: bool = False  # a patient is waiting on it, so once resolved it comes back
+    insists: bool = (
+        False  # a patient or a crew is waiting on it: it is critical, and resolving only snoozes it
+    )
+    informs: bool = False  # nothing is wrong, so it is only a notice
+
+    @property
+    def severity(self) -> Severity:
+        return "critical" if self.insists else "notice" if self.informs else "warning"
 
 
 @dataclass(frozen=True, slots=True)

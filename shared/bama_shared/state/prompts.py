@@ -4,6 +4,8 @@ from operator import attrgetter
 
 from msgspec import Struct
 
+from bama_shared.vocabulary import Severity
+
 Cause = tuple[str, str, str | None]
 # Of a prompt or a concern: what tells it from its service's others.
 cause_of: Callable[[object], Cause] = attrgetter("rule", "cause", "incident_id")
@@ -22,6 +24,7 @@ class Prompt(Struct):
     unit_id: str | None = None
     agency_id: str | None = None
     resolved_at: datetime | None = None
+    severity: Severity = "warning"
 
     @property
     def resolved(self) -> bool:

@@ -1,12 +1,14 @@
 from datetime import datetime
 
 from bama_shared.state.prompts import Prompt
+from bama_shared.vocabulary import Severity
 from bama_shared.web.bodies import View
 
 
 class PromptView(View):
     id: str
     rule: str
+    severity: Severity
     message: str
     incident_id: str | None
     unit_id: str | None

@@ -1,4 +1,5 @@
 from bama_shared.events.record import Event
+from bama_shared.vocabulary import Severity
 
 
 class PromptRaised(Event, tag="prompt.raised.v1"):
@@ -12,6 +13,7 @@ class PromptRaised(Event, tag="prompt.raised.v1"):
     incident_id: str | None = None
     unit_id: str | None = None
     agency_id: str | None = None
+    severity: Severity = "warning"
 
     changes_incident = False
 

@@ -55,6 +55,7 @@ def prompt_raised(state: State, event: PromptRaised, record: Record) -> None:
         incident_id=event.incident_id,
         unit_id=event.unit_id,
         agency_id=event.agency_id,
+        severity=event.severity,
     )
     state.prompts_by_service[prompt.service][cause_of(prompt)] = prompt
 

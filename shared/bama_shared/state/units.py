@@ -12,6 +12,12 @@ UnitStatus = Literal[
 ]
 
 
+class LeftEarly(Struct, frozen=True):
+    """A crew went off shift while it was rostered."""
+
+    next_shift_at: datetime | None  # None if it had no shifts
+
+
 class Unit(Struct, omit_defaults=True):
     id: str
     agency_id: str
@@ -31,6 +37,8 @@ class Unit(Struct, omit_defaults=True):
     held_for: str | None = None  # BRM-7: the agency for which it stands by
     diversions: int = 0  # since it last reached a scene or came free
     on_duty_at: datetime | None = None  # when it last came back into service
+    on_overtime: bool = False  # it did so between shifts
+    left_early: LeftEarly | None = None
     posted: bool = True  # false from coming free until it is given a post
 
     @property

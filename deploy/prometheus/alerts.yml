@@ -23,6 +23,10 @@ groups:
         expr: sum by (service) (increase(bama_rule_failures_total[5m])) > 0
         labels: { severity: page }
         annotations: { summary: "A rule of {{ $labels.service }} is crashing. Its log has the traceback." }
+      - alert: RuleStillFailing
+        expr: max(bama_failing_rules) > 0
+        labels: { severity: page }
+        annotations: { summary: "Dispatchers are working by hand what a rule fails on. /readyz names the rule." }
       - alert: DispatchSlow
         expr: histogram_quantile(0.5, sum by (le) (rate(bama_dispatch_delay_seconds_bucket{priority="1"}[30m]))) > 60
         for: 10m

@@ -35,10 +35,10 @@ def refused(rule):
 
 
 class Center:
-    def __init__(self, region, *, folder=None, streets=None, start=START):
+    def __init__(self, region, *, folder=None, streets=None, start=START, strict=True):
         self.resources = Resources(region, folder, streets)
         self.services = make_services(self.resources)
-        self.engine = Engine(region, [each.rules for each in self.services], start)
+        self.engine = Engine(region, [each.rules for each in self.services], start, strict=strict)
         self.engine.settle()
 
     @property

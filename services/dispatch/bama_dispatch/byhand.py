@@ -11,7 +11,8 @@ from bama_shared.events.dispatch.units import Trip, UnitStatusChanged
 from bama_shared.runtime.rules import Turn
 from bama_shared.state import State
 from bama_shared.state.assignments import Assignment, Recommendation
-from bama_shared.state.coverage import Need
+from bama_shared.state.coverage import Need, cover
+from bama_shared.state.faults import unless_faulty
 from bama_shared.state.incidents import Incident
 from bama_shared.state.plan import require_order_from_scene
 from bama_shared.state.units import Unit
@@ -102,7 +103,8 @@ class AssignUnit:
         self, state: State, turn: Turn, incident: Incident, unit: Unit
     ) -> tuple[Need | None, Assignment | None]:
         """The need that the unit meets, if any, and the assignment that it takes the place of."""
-        coverage, recommendations = incident.coverage, incident.response.recommendations.values()
+        coverage = unless_faulty(lambda: incident.coverage, cover((), ()))
+        recommendations = incident.response.recommendations.values()
         suitable = [each for each in coverage.open if each.is_met_by(unit.level, unit.kind)]
         meant = {each.need_id for each in recommendations if each.unit_id == (self.instead_of or unit.id)}
         suitable += [each for each in coverage.met if each.id in meant]

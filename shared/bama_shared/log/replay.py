@@ -51,14 +51,15 @@ async def restore(log: Log) -> State:
 
 
 async def save_snapshot(log: Log, state: State) -> None:
-    await log.save_snapshot(snapshots.VERSION, state.position, snapshots.dump(state))
+    if not state.unfolded:  # or a restart would not try those events again
+        await log.save_snapshot(snapshots.VERSION, state.position, snapshots.dump(state))
 
 
-def fold_and_file(state: State, record: Record, batch: Batch) -> None:
+def fold_and_file(state: State, record: Record, batch: Batch, strict: bool = False) -> None:
     """Fold a record, and note in the batch which incident files it changes."""
     incident_ids = record.event.incident_ids()
     was_not_open = [each for each in incident_ids if each not in state.incidents and state.was_issued(each)]
-    evolve(state, record)
+    evolve(state, record, strict)
     for incident_id in incident_ids:
         if ended := state.ended.get(incident_id):
             batch.files[incident_id] = ended

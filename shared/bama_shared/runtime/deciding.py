@@ -33,6 +33,6 @@ def enter(
         previous_hash = batch.entries[-1].hash if batch.entries else head_hash
         entry = seal(event, state.position + 1, now, actor, previous_hash, audience(state, event))
         record = unseal(entry)
-        fold_and_file(state, record, batch)
+        fold_and_file(state, record, batch, strict=True)
         batch.entries.append(entry)
         batch.records.append(record)

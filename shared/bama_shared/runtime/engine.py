@@ -10,21 +10,30 @@ from bama_shared.region import Region
 from bama_shared.runtime.deciding import decide, enter
 from bama_shared.runtime.rules import Command, Rules, SlowWork, Turn
 from bama_shared.runtime.setup import ConfigureRegion
-from bama_shared.runtime.steps import steps_of
-from bama_shared.state import State
+from bama_shared.runtime.steps import Step, steps_of
+from bama_shared.state import State, evolve
 
 MAX_ROUNDS = 200
 
 
 class Engine:
     def __init__(
-        self, region: Region, rules: Sequence[Rules], start: datetime, log_id: str = "simulated"
+        self,
+        region: Region,
+        rules: Sequence[Rules],
+        start: datetime,
+        log_id: str = "simulated",
+        strict: bool = False,
     ) -> None:
+        """With `strict`, a rule's exception is raised, rather than handed to the dispatchers."""
+        self._strict = strict
         self.state = State()
         self.log = MemoryLog()
         self.now = start.astimezone(UTC)
         self.wake_at: datetime | None = None  # the next deadline of any rule, as of the last `settle`
-        self._steps = [(Actor.system(each.service), step) for each in rules for step in steps_of(each)]
+        self._steps = [
+            (Actor.system(each.service), step) for each in rules for step in steps_of(each, strict)
+        ]
         self.submit(ConfigureRegion(region, log_id), Actor.system("setup"))
 
     @property
@@ -35,7 +44,13 @@ class Engine:
         """Decide and fold one command. No rule reacts to it until `settle`."""
         events = decide(self.state, command, actor, self.now)
         batch = Batch()
-        enter(self.state, events, actor, self.now, batch, self.log.head_hash)
+        try:
+            enter(self.state, events, actor, self.now, batch, self.log.head_hash)
+        except Exception:
+            self.state = State()  # the old one is half-changed
+            for record in self.records:
+                evolve(self.state, record)
+            raise
         self.log.commit(batch)
         return events
 
@@ -60,6 +75,20 @@ class Engine:
 
     def _run(self, index: int) -> bool:
         actor, step = self._steps[index]
+        try:
+            wrote = self._take(actor, step)
+        except Exception as error:
+            if self._strict:
+                raise
+            if step.failed(error, self.state, self.now):
+                return self._run(index)
+            self.wake_at = min(filter(None, (self.wake_at, step.retry_at)))
+            wrote = False
+        if self._strict and self.state.failed_questions:
+            raise next(iter(self.state.failed_questions.values()))
+        return wrote
+
+    def _take(self, actor: Actor, step: Step) -> bool:
         turn = Turn(self.now, actor, self.state.position + 1, self.wake_at)
         proposal = step(self.state, turn)
         self.wake_at = turn.wake_at

@@ -6,6 +6,7 @@ from typing import TypeVar, cast
 from bama_shared.events import Actor
 from bama_shared.log import Log
 from bama_shared.runtime.clock import Clock
+from bama_shared.runtime.isolation import Isolation
 from bama_shared.runtime.replica import Replica
 from bama_shared.runtime.rules import Command
 from bama_shared.runtime.writer import Writer
@@ -25,6 +26,7 @@ class Node:
     reacted_to: dict[str, int] = field(
         default_factory=dict
     )  # by service, the position that its rules last saw
+    isolations: list[Isolation] = field(default_factory=list)  # of each rule that this process runs
     draining: bool = False  # set when the process is about to stop
 
     @property

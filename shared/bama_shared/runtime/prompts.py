@@ -1,6 +1,6 @@
 """Keeps the dispatchers' work list equal to what the rules are concerned about."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import chain, filterfalse
 
@@ -13,7 +13,10 @@ from bama_shared.state.prompts import Prompt, cause_of
 from bama_shared.times import after
 
 
-def reconcile_prompts(rules: Rules, state: State, turn: Turn) -> Iterator[Event]:
+def reconcile_prompts(
+    rules: Rules, state: State, turn: Turn, keeps: Callable[[Prompt], bool] = lambda _: False
+) -> Iterator[Event]:
+    """`keeps` says which prompts stand even though no watch names their cause."""
     found = [each for watch in rules.watches for each in watch(state, turn)]
     concerns = dict(zip(map(cause_of, found), found, strict=True))
     standing = state.prompts_by_service[rules.service]
@@ -22,7 +25,8 @@ def reconcile_prompts(rules: Rules, state: State, turn: Turn) -> Iterator[Event]
         for cause, prompt in standing.items()
         if cause in concerns and _is_due_again(prompt, concerns[cause], state, turn)
     ]
-    for cause in chain(filterfalse(concerns.__contains__, standing), again):
+    ended = [cause for cause in filterfalse(concerns.__contains__, standing) if not keeps(standing[cause])]
+    for cause in chain(ended, again):
         yield PromptCleared(standing[cause].id, standing[cause].rule, standing[cause].incident_id)
     for cause in chain(filterfalse(standing.__contains__, concerns), again):
         each = concerns[cause]

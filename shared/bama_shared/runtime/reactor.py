@@ -4,22 +4,17 @@ import asyncio
 import time
 from datetime import datetime
 
-import structlog
-
 from bama_shared.errors import Unavailable
 from bama_shared.events import Actor
-from bama_shared.metrics import RULE_FAILURES
 from bama_shared.runtime.node import Node
 from bama_shared.runtime.rules import Planner, Rules, SlowWork, Turn
-from bama_shared.runtime.steps import steps_of
+from bama_shared.runtime.steps import Step, steps_of
 
 IDLE_S = 1.0
 # After a costly pass it rests, so that a long queue cannot crowd out call entry: for as long again with this
 # many clients' writes a second, for longer with more, and hardly at all with fewer.
 EQUAL_REST_AT_PER_S = 50
 CHEAP_PASS_S, LONGEST_REST_S = 0.002, 0.5
-
-logger = structlog.get_logger()
 
 
 class Reactor:
@@ -30,21 +25,30 @@ class Reactor:
         self._spent_s = 0.0
 
     async def run(self, node: Node) -> None:
+        for step in self._steps:
+            node.isolations += [
+                isolation for isolation in step.isolations if isolation not in node.isolations
+            ]
         while True:
             seen, self._wake_at, self._spent_s = node.state.position, None, 0.0
             for step in self._steps:
-                try:
-                    await self._take(node, step)
-                except Unavailable:
-                    raise
-                except Exception:  # one broken rule must not stop the others
-                    logger.exception("rule failed", service=self._actor.name)
-                    RULE_FAILURES.labels(self._actor.name).inc()
+                await self._take_until_done(node, step)
             node.reacted_to[self._actor.name] = seen
             rest_s = self._spent_s * (node.writer.requests_per_s / EQUAL_REST_AT_PER_S) ** 3
             await asyncio.sleep(min(LONGEST_REST_S, rest_s) if self._spent_s > CHEAP_PASS_S else 0)
             wait_s = min(IDLE_S, node.clock.real_s_until(self._wake_at)) if self._wake_at else IDLE_S
             await node.replica.wait_past(seen, wait_s)
+
+    async def _take_until_done(self, node: Node, step: Step) -> None:
+        while True:
+            try:
+                return await self._take(node, step)
+            except Unavailable:
+                raise
+            except Exception as error:  # noqa: BLE001 - the step logs it, and finds its cause
+                if not step.failed(error, node.state, node.now()):
+                    return None
+            await asyncio.sleep(0)
 
     async def _take(self, node: Node, step: Planner) -> None:
         turn = Turn(node.now(), self._actor, node.state.position + 1, self._wake_at)

@@ -118,10 +118,16 @@ class Writer:
         """Fold what other replicas wrote before taking the lock, so that little is left to do under it."""
         committed = self._replica.state
         if self._ahead is None or committed.position - self._ahead.position > 2_000:
-            return snapshots.copy(committed)
+            return _copy_of(committed)
         for record in await self._replica.records(self._ahead.position, 2_000):
             evolve(self._ahead, record)
         return self._ahead
+
+
+def _copy_of(committed: State) -> State:
+    twin = snapshots.copy(committed)
+    twin.failed_questions = committed.failed_questions  # some are only ever asked by commands
+    return twin
 
 
 class _Decisions:
@@ -162,7 +168,7 @@ class _Decisions:
 
     def _undo_after(self, kept: int) -> None:
         """The state is half-changed, so fold the commands that stand onto a fresh copy."""
-        self.state = snapshots.copy(self._replica.state)
+        self.state = _copy_of(self._replica.state)
         self.batch = Batch(self.batch.entries[:kept], self.batch.records[:kept], self.batch.answers)
         for record in self.batch.records:
             fold_and_file(self.state, record, self.batch)

@@ -2,6 +2,7 @@ from datetime import timedelta
 
 from bama_shared.discovery import import_all
 from bama_shared.events import Record
+from bama_shared.state.faults import NO_INCIDENT, log_once, logger
 from bama_shared.state.model import State
 from bama_shared.state.registry import FOLDS
 
@@ -14,11 +15,20 @@ UNUSED_INDEX = 20_000  # incidents touched since it was last read
 import_all("bama_shared.state.folds")
 
 
-def evolve(state: State, record: Record) -> None:
-    """Fold the next record into the state."""
+def evolve(state: State, record: Record, strict: bool = False) -> None:
+    """Fold the next record into the state.
+
+    A stored record cannot be refused, so a fold that raises is noted in `state.unfolded` and the rest go on.
+    With `strict`, for a record that is yet to be stored, it raises, and leaves the state half-changed.
+    """
     event = record.event
     for fold in FOLDS.get(type(event), ()):
-        fold(state, event, record)
+        try:
+            fold(state, event, record)
+        except Exception as error:
+            if strict:
+                raise
+            _note_unfolded(state, record, error)
     state.position = record.position
     state.time = record.recorded_at
     for incident_id in event.incident_ids() if event.changes_incident or record.personal_digest else ():
@@ -34,6 +44,16 @@ def evolve(state: State, record: Record) -> None:
         _forget_ended(state)
 
 
+def _note_unfolded(state: State, record: Record, error: Exception) -> None:
+    log_once("fold failed", error, position=record.position)
+    for incident_id in record.event.incident_ids() or (NO_INCIDENT,):
+        if incident_id not in state.unfolded:
+            state.unfolded[incident_id] = record.position
+            logger.error("event not folded", position=record.position, incident=incident_id or None)
+        if incident_id == str(state.next_incident_number):  # or the next call would get the same number
+            state.next_incident_number += 1
+
+
 def _forget_ended(state: State) -> None:
     """Drop incidents that ended over an hour ago, unless a unit or a poll is still on them."""
     horizon = state.time - LINGER
@@ -47,6 +67,7 @@ def _forget_ended(state: State) -> None:
             stale.append(incident)
     for incident in stale:
         del state.ended[incident.id]
+        state.unfolded.pop(incident.id, None)
         state.touch(incident.id)
         if not (incident.merged_into and state.find(incident.merged_into)):
             for position in incident.personal_positions:

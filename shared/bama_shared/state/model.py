@@ -1,16 +1,19 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
+from contextlib import suppress
 from datetime import datetime
 from functools import cached_property
 from typing import Any, TypeVar, cast
 
 from msgspec import Struct, field
+from msgspec.structs import replace
 
 from bama_shared.errors import Conflict, Invalid, NotFound
 from bama_shared.events import Personal
 from bama_shared.region import Region
 from bama_shared.region.agencies import Agency
 from bama_shared.region.fleet import Hospital, Station
+from bama_shared.state.faults import Veiled
 from bama_shared.state.incidents import Incident, IncidentStatus
 from bama_shared.state.indexes import Index, KeyIndex, Question
 from bama_shared.state.network import Network
@@ -45,6 +48,49 @@ class State(Struct, dict=True):
     demand: dict[str, float] = {}  # calls so far in each cell of a grid, the urgent ones counting for more
     network: Network = field(default_factory=Network)
     notices: Notices = field(default_factory=Notices)
+    unfolded: dict[str, int] = {}  # by incident, the position of the first stored event whose fold raised
+
+    @cached_property
+    def failed_questions(self) -> dict[tuple[Question[Any], str], Exception]:
+        """By question and incident."""
+        return {}
+
+    @cached_property
+    def hidden(self) -> frozenset[str]:
+        return frozenset()
+
+    @property
+    def whole(self) -> "State":
+        """The state that `without` was called on."""
+        return cast(State, self.__dict__.get("_whole", self))
+
+    def without(self, incident_ids: frozenset[str]) -> "State":
+        """To read until the next event: no search or loop comes across these incidents, or units on them."""
+        if not incident_ids:
+            return self
+        whole, hidden = self.whole, self.hidden | incident_ids
+        busy = {unit.id for unit in whole.units.values() if unit.incident_id in hidden}
+        shown = replace(
+            whole,
+            incidents=Veiled(whole.incidents, hidden),
+            ended=Veiled(whole.ended, hidden),
+            units=Veiled(whole.units, busy),
+        )
+        shown.__dict__.update(
+            _whole=whole,
+            hidden=hidden,
+            indexes=whole.indexes,
+            failed_questions=whole.failed_questions,
+            prompts_by_service=whole.prompts_by_service,
+        )
+        return shown
+
+    def ask_failed_questions_again(self) -> None:
+        for question, incident_id in list(self.failed_questions):
+            with suppress(Exception):  # then it stays among them
+                if incident := self.find(incident_id):
+                    question(incident, self.whole)
+                del self.failed_questions[question, incident_id]
 
     @cached_property
     def indexes(self) -> dict[Question[Any], Index[Any]]:
@@ -59,19 +105,20 @@ class State(Struct, dict=True):
 
     def answers(self, question: Question[T]) -> list[tuple[Incident, T]]:
         """Each incident in memory for which the answer is true, with that answer, by number."""
-        return self._index(question, Index).in_order()
+        return self._index(question, Index).in_order(self.hidden)
 
     def where(self, question: Question[object]) -> list[Incident]:
         return [incident for incident, _ in self.answers(question)]
 
     def with_key(self, keys_of: Question[Iterable[Hashable]], key: Hashable) -> dict[str, Incident]:
         """By id, the most lately changed last."""
-        return cast(KeyIndex, self._index(keys_of, KeyIndex)).by_key.get(key, {})
+        found = cast(KeyIndex, self._index(keys_of, KeyIndex)).by_key.get(key, {})
+        return Veiled(found, self.hidden) if self.hidden else found
 
     def _index(self, question: Question[Any], kind: type[Index[Any]]) -> Index[Any]:
-        index = self.indexes.get(question) or self.indexes.setdefault(question, kind(question, self))
+        index = self.indexes.get(question) or self.indexes.setdefault(question, kind(question, self.whole))
         if index.stale:
-            index.refresh(self)
+            index.refresh(self.whole)
         return index
 
     def touch(self, incident_id: str) -> None:

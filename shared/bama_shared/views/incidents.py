@@ -4,6 +4,7 @@ from pydantic import Field
 
 from bama_shared.events.intake.incidents import Change, FlagKind
 from bama_shared.location import Location
+from bama_shared.state.faults import unless_faulty
 from bama_shared.state.incidents import Incident, IncidentStatus
 from bama_shared.vocabulary import Hazard, Level
 from bama_shared.web.bodies import View
@@ -59,7 +60,9 @@ def incident_view(incident: Incident) -> IncidentView:
         type=facts.call_type,
         priority=facts.priority,
         needs=facts.needs,
-        open_needs=[NeedView.model_validate(each) for each in incident.coverage.open],
+        open_needs=[
+            NeedView.model_validate(each) for each in unless_faulty(lambda: incident.coverage.open, ())
+        ],
         location=facts.location,
         hazards=facts.hazards,
         flags=[FlagView.model_validate(each) for each in facts.flags],

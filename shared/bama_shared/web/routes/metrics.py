@@ -7,10 +7,19 @@ from prometheus_client.core import GaugeMetricFamily
 from prometheus_client.registry import Collector
 
 from bama_shared.bus import Bus
+from bama_shared.runtime.handover import failures
 from bama_shared.runtime.node import Node
+from bama_shared.state.faults import unless_faulty
+from bama_shared.state.incidents import Incident
 from bama_shared.times import seconds_between
 
 router = APIRouter(tags=["health"])
+
+
+def _has_no_unit(incident: Incident) -> bool:
+    return unless_faulty(
+        lambda: bool(incident.coverage.open and not incident.coverage.met), not incident.response.active
+    )
 
 
 class _OfTheState(Collector):
@@ -19,7 +28,8 @@ class _OfTheState(Collector):
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
         state, bus, now = self._node.state, self._node.part(Bus), self._node.now()
-        waiting = [each for each in state.incidents.values() if each.coverage.open and not each.coverage.met]
+        waiting = list(filter(_has_no_unit, state.incidents.values()))
+        faults = list(failures(state, self._node.isolations))
         age = GaugeMetricFamily(
             "bama_queue_age_seconds", "The longest wait for a first unit", labels=["priority"]
         )
@@ -43,6 +53,12 @@ class _OfTheState(Collector):
                 "bama_open_prompts",
                 "Prompts on the work list",
                 sum(not each.resolved for each in state.prompts.values()),
+            ),
+            ("bama_failing_rules", "Rules and folds that are failing", len({fault.rule for fault in faults})),
+            (
+                "bama_faulty_incidents",
+                "Open incidents on which one fails",
+                len({fault.incident_id for fault in faults} & state.incidents.keys()),
             ),
             ("bama_log_position", "The last event that this replica has", state.position),
             (

@@ -8,12 +8,12 @@ from typing import Literal
 from msgspec.structs import asdict, replace
 
 from bama_intake.ancillary import requests_for
-from bama_intake.duplicates import find_duplicates
+from bama_intake.duplicates import Duplicates, find_duplicates
 from bama_intake.facts import first_facts, update, with_hazards, with_place, with_type
 from bama_intake.joining import has_left_another_scene, is_another_call
 from bama_intake.likeness import SEEN_FROM_M, Sighting
-from bama_intake.places.placing import Placed
-from bama_shared.errors import Conflict, Invalid, NotFound
+from bama_intake.places.placing import NoPlace, Placed, Whereabouts, nowhere
+from bama_shared.errors import Conflict, NotFound
 from bama_shared.events import Event, Personal
 from bama_shared.events.intake.calls import (
     CallReceived,
@@ -63,7 +63,7 @@ def incident_with_call(state: State, call_id: str) -> Incident | None:
 @dataclass(frozen=True)
 class EnterCall:
     type: str | None
-    placed: Placed | None  # None only for a call that is linked by hand, or delivered again
+    placed: Placed | None  # None if the call says nothing of its place
     personal: Personal = field(default_factory=Personal)
     received_at: datetime | None = None
     duplicate_of: str | None = None
@@ -85,14 +85,34 @@ class EnterCall:
             return self._apart(state, turn, f"Its external id was also that of incident {known.id}.")
         if self.duplicate_of:
             return self._named(state, turn, self.duplicate_of)
-        if self.placed is None:
-            raise Invalid("Give an `address`, or `lat` and `lon`.")
-        at = self._when(turn) or turn.now
-        sighting = Sighting.of(at, self.placed.location, self.type, self.personal.caller_phone, state.region)
-        found = find_duplicates(state, sighting)
+        found = self.duplicates(state, self._when(turn) or turn.now)
         if found.same_caller and not (self.separate or self.disposition or self.request):
             return self._link(state, turn, state.incidents[found.same_caller], "same_caller", found.possible)
-        return self._open(state, turn, self.placed, () if self.separate else found.possible)
+        return self._open(state, turn, self.place(), () if self.separate else found.possible)
+
+    @property
+    def says_something(self) -> bool:
+        """Apart from its place."""
+        asked = self.request
+        return bool(
+            any((text or "").strip() for text in asdict(self.personal).values())
+            or self.type
+            or self.hazards
+            or self.external_id
+            or (asked and asked != HelpRequest(asked.agency_id))
+        )
+
+    def place(self) -> Placed:
+        """DUP-1: only a call that says nothing at all is refused."""
+        if self.placed is None and not self.says_something:
+            raise NoPlace
+        return self.placed or nowhere(Whereabouts())
+
+    def duplicates(self, state: State, at: datetime) -> Duplicates:
+        location, phone = self.place().location, self.personal.caller_phone
+        return find_duplicates(
+            state, Sighting.of(at, location, self.type, phone, state.region), self.personal
+        )
 
     def _reuses_its_id(self, state: State, known: Incident) -> bool:
         if self.placed is None or self.disposition or self.withdrawn:
@@ -107,7 +127,7 @@ class EnterCall:
         try:
             incident = state.surviving_incident(incident_id)
         except (Conflict, NotFound) as error:
-            if self.placed is None:
+            if self.placed is None and not self.says_something:
                 raise type(error)(f"{error} Give the call's own place, and it will be entered.") from None
             return self._apart(state, turn, str(error))
         placed = self.placed or Placed(incident.location)
@@ -118,9 +138,9 @@ class EnterCall:
         return self._link(state, turn, incident, "person")
 
     def _apart(self, state: State, turn: Turn, why: str) -> list[Event]:
-        assert self.placed is not None
+        placed = self.place()
         flag = Flag("not_linked", f"{why} The call was entered as a new incident.")
-        return self._open(state, turn, amend(self.placed, flags=(*self.placed.flags, flag)), ())
+        return self._open(state, turn, amend(placed, flags=(*placed.flags, flag)), ())
 
     def _when(self, turn: Turn) -> datetime | None:
         return self.received_at if self.received_at and self.received_at < turn.now else None
@@ -178,7 +198,7 @@ class EnterCall:
                 flags = (*self.placed.flags, Flag("doubtful_place", message))
                 changes = amend(changes, placed=amend(self.placed, flags=flags))
             moved = location != call.location and (
-                location.point is not None or incident.location.point is None
+                location.point is not None or (incident.location.point is None and bool(location.address))
             )
             events += changes._tell(
                 state, incident, call.id, moves=moved and _speaks_for_the_place(call, incident)
@@ -227,7 +247,7 @@ class EnterCall:
 def _corrects(new: Location, old: Location) -> bool:
     """Whether a linked call's place replaces the incident's: not if it is the same, or vaguer."""
     if new.point is None:
-        return old.point is None and new.address != old.address
+        return old.point is None and new.address not in (None, old.address)
     if old.point is None:
         return True
     if _EXACTNESS.get(new.precision, 4) < _EXACTNESS.get(old.precision, 4) or (new.uncertainty_m or 0) > max(

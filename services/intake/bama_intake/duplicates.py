@@ -3,9 +3,18 @@
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from itertools import islice
-from math import cos, floor, radians
+from math import cos, floor, inf, radians
 
-from bama_intake.likeness import SEEN_FROM_M, Sighting, compare, is_same_caller_and_place, may_be_alike
+from bama_intake.likeness import (
+    SAME_CALLBACK,
+    SEEN_FROM_M,
+    Sighting,
+    compare,
+    is_same_caller_and_place,
+    may_be_alike,
+)
+from bama_intake.same_patient import NO_DOUBT, doubts
+from bama_shared.events import Personal
 from bama_shared.events.intake.calls import Likeness
 from bama_shared.geo import Point
 from bama_shared.state import State
@@ -24,7 +33,7 @@ class Duplicates:
     same_caller: str | None
 
 
-def find_duplicates(state: State, new: Sighting) -> Duplicates:
+def find_duplicates(state: State, new: Sighting, told: Personal | None = None) -> Duplicates:
     settings = state.region.intake
     keys = _keys(new, 1.6 * new.reach_m)
     near = {
@@ -32,24 +41,40 @@ def find_duplicates(state: State, new: Sighting) -> Duplicates:
         for key in keys
         for each in islice(reversed(state.with_key(_keys_of, key).values()), LATEST_PER_KEY)
     }
-    found, same_caller = [], []
+    # With no place to go by, the number's incident is the best lead however old it is.
+    window_s = settings.duplicate_window_s if new.point or new.spot else inf
+    found: list[Likeness] = []
+    same_number: set[str] = set()
+    same_place: dict[str, bool] = {}  # and whether it is beyond doubt
     for incident in near.values():
         recent = [
-            each
-            for each in _sightings(incident, state)
-            if may_be_alike(new, each, settings.duplicate_score)
-            and abs((new.at - each.at).total_seconds()) <= settings.duplicate_window_s
+            old
+            for old in _sightings(incident, state)
+            if may_be_alike(new, old, settings.duplicate_score)
+            and abs((new.at - old.at).total_seconds()) <= window_s
         ]
         if not recent:
             continue
-        score, reasons = max(compare(new, each) for each in recent)
+        score, reasons = max(compare(new, old) for old in recent)
+        if from_number := [old for old in recent if new.phone and old.phone == new.phone]:
+            same_number.add(incident.id)
+            score = max(score, settings.duplicate_score)
+            if SAME_CALLBACK not in reasons:
+                reasons.insert(0, SAME_CALLBACK)
+            there = next((old for old in from_number if is_same_caller_and_place(new, old)), None)
+            against = doubts(new, there or from_number[0], told or Personal(), incident, state)
+            reasons += against or ([NO_DOUBT] if there else [])
+            if there and not incident.patient_has_left:
+                same_place[incident.id] = not against
         if score >= settings.duplicate_score:
             found.append(Likeness(incident.id, round(score, 2), tuple(reasons)))
-        if any(is_same_caller_and_place(new, each) for each in recent) and not incident.patient_has_left:
-            same_caller.append(incident.id)
-    found.sort(key=lambda each: (-each.score, int(each.incident_id)))
-    # Two incidents from one caller and place were told apart by a person, so a person must choose.
-    return Duplicates(tuple(found[:MOST_SHOWN]), same_caller[0] if len(same_caller) == 1 else None)
+    found.sort(key=lambda like: (-like.score, int(like.incident_id)))
+    kept = sorted(
+        found, key=lambda like: (like.incident_id not in same_place, like.incident_id not in same_number)
+    )[:MOST_SHOWN]
+    # Two incidents from one caller and place are two patients, so a person must choose.
+    link = next(iter(same_place)) if list(same_place.values()) == [True] else None
+    return Duplicates(tuple(like for like in found if like in kept), link)
 
 
 def _sightings(incident: Incident, state: State) -> list[Sighting]:

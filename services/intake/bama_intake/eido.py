@@ -68,4 +68,4 @@ def _place(eido: dict[str, Any]) -> dict[str, str]:
                     return {"pidf_lo": document}
             for text in _texts(each, "locationDescriptionText"):
                 return {"address": text[:1000]}
-    return {"address": "(the EIDO gave no location)"}
+    return {}

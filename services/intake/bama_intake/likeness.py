@@ -22,9 +22,16 @@ SAME_SPOT_M = 30
 HALF_AS_LIKELY_S = 1200
 OTHER_APARTMENT, OTHER_HOUSE, OTHER_STREET, OTHER_KIND, OTHER_DIRECTION = 0.2, 0.6, 0.6, 0.7, 0.6
 SAME_NUMBER = 0.6
+SAME_CALLBACK = "the same callback number"
 _KEYPAD = str.maketrans("abcdefghijklmnopqrstuvwxyz", "22233344455566677778889999")
 _PUNCTUATION = str.maketrans("", "", " ()-.")
 _DIGIT_WORDS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+_PLACEHOLDER = re.compile(
+    r"\b(?:unknown|unk|unkn|tbd|tba|not (?:known|given|available)|no (?:address|location|fix)"
+    r"|desconocid[oa]|inconnue?)\b"
+    r"|^\W*(?:\d+ )?(?:n\W?a|none|null|same(?: as .*| address| place)?|see .*|pending|x+|0+)?\W*$"
+    r"|^0+ |\b(?:cell (?:tower|site)|sector|wireless call(?:er)?|wph[12])\b"
+)
 
 
 class Sighting(Struct, frozen=True, gc=False):
@@ -41,6 +48,7 @@ class Sighting(Struct, frozen=True, gc=False):
     phone: str
     type: str
     kin: str
+    location: Location = Location()
 
     @classmethod
     def of(
@@ -62,6 +70,7 @@ class Sighting(Struct, frozen=True, gc=False):
             phone_key(phone or ""),
             kind.code if kind else call_type or "",
             kind.kin if kind else "unknown",
+            location,
         )
 
     @property
@@ -89,6 +98,11 @@ def phone_key(written: str) -> str:
     )
 
 
+def is_placeholder(address: str) -> bool:
+    """What is typed, or sent by a phone network, where the address is not known."""
+    return bool(address and _PLACEHOLDER.search(address[:300].lower()))
+
+
 def _apartment_key(written: str) -> str:
     return written and re.sub(
         r"^(?:apartment|apt|unit|suite|ste|no)?0*", "", re.sub(r"[\W_]", "", written.casefold())
@@ -97,7 +111,7 @@ def _apartment_key(written: str) -> str:
 
 @lru_cache(maxsize=8192)
 def _address_parts(text: str, precision: str | None) -> tuple[str, frozenset[str], str]:
-    address = parse_address(text)
+    address = parse_address("" if is_placeholder(text) else text)
     named = [each for index, each in enumerate(address.phrases) if index == 0 or each.crosses]
     names = [readings(each.words)[0] for each in named]
     number = "" if address.block else address.written_number
@@ -127,7 +141,7 @@ def _same_address(a: Sighting, b: Sighting) -> bool:
 
 
 def is_same_caller_and_place(a: Sighting, b: Sighting) -> bool:
-    """DUP-3: the only case that links without a person."""
+    """DUP-3: needed for a link without a person, but not enough."""
     if not a.phone or a.phone != b.phone or a.apartment != b.apartment:
         return False
     if a.spot and b.spot:
@@ -162,7 +176,7 @@ def compare(new: Sighting, old: Sighting) -> tuple[float, list[str]]:
         reasons.append(f"but another kind of call, {old.type}")
         score *= OTHER_KIND
     if new.phone and new.phone == old.phone:
-        reasons.insert(0, "the same callback number")
+        reasons.insert(0, SAME_CALLBACK)
         score = 1 - (1 - score) * (1 - SAME_NUMBER)
     if new.apartment and old.apartment:
         same = new.apartment == old.apartment

@@ -1,5 +1,6 @@
 from bama_intake.concerns import call_taking_concerns
 from bama_intake.incidents import close_served, reopen_stranded
+from bama_intake.link_watch import unconfirmed_links
 from bama_intake.neighbors import answer_neighbors
 from bama_intake.places.lists import build_geocoder
 from bama_intake.places.placing import Placer
@@ -10,7 +11,11 @@ from bama_shared.runtime.service import Resources, Service
 
 def service(resources: Resources) -> Service:
     return Service(
-        Rules("intake", reactions=[close_served, reopen_stranded], watches=[call_taking_concerns]),
+        Rules(
+            "intake",
+            reactions=[close_served, reopen_stranded],
+            watches=[call_taking_concerns, unconfirmed_links],
+        ),
         routers=[calls.router, locations.router, incidents.router, ancillary.router, requests.router],
         workers=[answer_neighbors],
         parts=[Placer(build_geocoder(resources))],

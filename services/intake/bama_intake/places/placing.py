@@ -18,6 +18,7 @@ from bama_shared.region import Region
 DISAGREE_M = 500
 LONGEST_LOOKED_UP = 300
 EXACT = ("address", "intersection", "place")
+RING_BACK = Flag("unplaced", "The call gave no usable place. Ring back for the address.")
 _TYPED_POSITION = re.compile(r"\(?(-?\d{1,3}\.\d{3,})[,; ]+(-?\d{1,3}\.\d{3,})\)?")
 
 
@@ -48,13 +49,29 @@ class Placed:
     access: str | None = None
 
 
+class NoPlace(Invalid):
+    """Nothing that was given could ever be a place."""
+
+    def __init__(self, flags: tuple[Flag, ...] = ()) -> None:
+        super().__init__(
+            " ".join(["Give an `address`, or `lat` and `lon`.", *(flag.message for flag in flags)])
+        )
+        self.flags = flags
+
+
+def nowhere(given: Whereabouts, flags: tuple[Flag, ...] = ()) -> Placed:
+    """DUP-1: the place of a call that gave none."""
+    location = Location(apartment=(given.apartment or "").strip() or None, direction=given.direction)
+    return Placed(location, (*flags, RING_BACK))
+
+
 class Placer:
     def __init__(self, geocoder: Geocoder) -> None:
         self.geocoder = geocoder
         self._extent: tuple[Region, list[float]] | None = None
 
     def place(self, given: Whereabouts, region: Region) -> Placed:
-        """Raises `Invalid` only if nothing that was given could ever be a place."""
+        """Raises `NoPlace` only if nothing that was given could ever be a place."""
         reported = read_pidf(given.pidf_lo) if given.pidf_lo else Reported()
         address = " ".join((given.address or "").split()) or reported.address
         flags = [Flag("bad_position", reported.problem)] if reported.problem else []
@@ -72,9 +89,7 @@ class Placer:
         else:
             hopeless = point is None
         if hopeless and not (address or given.neighborhood or given.pidf_lo):
-            raise Invalid(
-                " ".join(["Give an `address`, or `lat` and `lon`.", *(each.message for each in flags)])
-            )
+            raise NoPlace(tuple(flags))
 
         text = ", ".join(filter(None, (address, given.neighborhood)))[:LONGEST_LOOKED_UP]
         # In brackets, a name can only be an area's, and not the avenue that is named after it.
@@ -159,7 +174,8 @@ def _by_address(location: Location, found: Lookup) -> Placed:
             (Flag("ambiguous", f"The address fits {len(contenders)} places: {choices}."),),
             contenders,
         )
-    return Placed(location, (Flag("unplaced", "The address could not be placed."),), found.candidates[:5])
+    flag = Flag("unplaced", "The address could not be placed.") if location.address else RING_BACK
+    return Placed(location, (flag,), found.candidates[:5])
 
 
 def _at(location: Location, match: Candidate) -> Location:

@@ -2,6 +2,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from fastapi import APIRouter, Response
+from msgspec.structs import replace as with_details
 from pydantic import Field
 
 from bama_intake.calls import (
@@ -11,14 +12,11 @@ from bama_intake.calls import (
     held_call,
     incident_with_external_id,
 )
-from bama_intake.duplicates import find_duplicates
 from bama_intake.facts import first_facts
-from bama_intake.likeness import Sighting
 from bama_intake.merging import Unlink
-from bama_intake.places.placing import Placed
+from bama_intake.places.placing import NoPlace, Placed, nowhere
 from bama_intake.routes.bodies import Where
 from bama_intake.routes.locations import LocationView, location_view
-from bama_shared.errors import Invalid
 from bama_shared.events import Event, Personal
 from bama_shared.events.intake.calls import CallReceived, Instructions, Likeness
 from bama_shared.location import Location
@@ -50,18 +48,25 @@ class Report(Where):
     withdrawn: bool = Field(default=False, description="With `external_id`: its sender needs no more")
 
     def command(self, desk: Desk) -> EnterCall:
-        placed = self.placed(desk)
-        access = "; ".join(filter(None, (self.access, placed.access if placed else None))) or None
-        personal = Personal(self.caller_name, self.caller_phone, self.remarks, access, self.patient)
-        return EnterCall(
+        command = EnterCall(
             (self.type or "").strip() or None,
-            placed,
-            personal,
+            None,
+            Personal(self.caller_name, self.caller_phone, self.remarks, self.access or None, self.patient),
             self.received_at,
             hazards=self.hazards,
             external_id=self.external_id,
             withdrawn=self.withdrawn,
         )
+        try:
+            placed = self.placed(desk)
+        except NoPlace as fault:
+            if not command.says_something:
+                raise
+            placed = nowhere(self.whereabouts(), fault.flags)
+        if placed is None and (self.apartment or self.direction or "").strip():
+            placed = nowhere(self.whereabouts())
+        access = "; ".join(filter(None, (self.access, placed.access if placed else None))) or None
+        return replace(command, placed=placed, personal=with_details(command.personal, access=access))
 
 
 class NewCall(Report):
@@ -187,13 +192,11 @@ async def enter_call(desk: Dispatcher, call: NewCall) -> Response:
 @router.post("/check")
 async def check_call(desk: Dispatcher, call: NewCall) -> Checked:
     """Place a call and look for duplicates, without entering it."""
-    if (placed := call.placed(desk)) is None:
-        raise Invalid("Give an `address`, or `lat` and `lon`.")
+    command = call.command(desk)
+    placed = command.place()
     await desk.node.replica.catch_up()
-    state, at = desk.state, call.received_at or desk.node.now()
-    found = find_duplicates(
-        state, Sighting.of(at, placed.location, call.type, call.caller_phone, state.region)
-    )
+    state = desk.state
+    found = command.duplicates(state, call.received_at or desk.node.now())
     checked = Checked(
         location=placed.location,
         flags=[FlagView.model_validate(each) for each in first_facts(state.region, call.type, placed).flags],

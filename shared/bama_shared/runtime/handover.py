@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from bama_shared.events import Event
-from bama_shared.runtime.isolation import RETRY_S, Isolation
+from bama_shared.runtime.isolation import RETRY_S, Isolation, any_fails
 from bama_shared.runtime.prompts import reconcile_prompts
 from bama_shared.runtime.rules import Concern, Rules, Turn
 from bama_shared.state import State
@@ -49,7 +49,7 @@ class Handover:
             state.unfolded
             or state.failed_questions
             or state.prompts_by_service[self._rules.service]
-            or any(isolation.retry_at for isolation in self._isolations)
+            or any_fails(self._isolations)
         ):
             self._seen_at.clear()
             return ()

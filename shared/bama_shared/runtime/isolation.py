@@ -1,7 +1,8 @@
 """Finds the incidents on which a rule fails, so that it can go on without them (WATCH-5)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from datetime import datetime
+from operator import attrgetter
 
 import structlog
 
@@ -16,6 +17,7 @@ FLUKES_APART_S = 600
 # Runs the rule on a state and writes nothing. It raises if the rule would.
 Rehearsal = Callable[[State], object]
 
+_retry_at = attrgetter("retry_at")
 logger = structlog.get_logger()
 
 
@@ -66,6 +68,10 @@ class Isolation:
         self.hidden, self.is_broken = hidden, is_broken
         # Each hidden incident costs a retry up to two rehearsals, so the more there are, the rarer it is.
         self.retry_at = after(now, max(RETRY_S, len(hidden))) if hidden or is_broken else None
+
+
+def any_fails(isolations: Iterable[Isolation]) -> bool:
+    return any(map(_retry_at, isolations))
 
 
 def _admit(

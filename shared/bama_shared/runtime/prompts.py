@@ -20,6 +20,8 @@ def reconcile_prompts(
     found = [each for watch in rules.watches for each in watch(state, turn)]
     concerns = dict(zip(map(cause_of, found), found, strict=True))
     standing = state.prompts_by_service[rules.service]
+    if not (concerns or standing):
+        return
     again = [
         cause
         for cause, prompt in standing.items()

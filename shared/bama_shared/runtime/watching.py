@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from bama_shared.events import Event
-from bama_shared.runtime.isolation import Isolation
+from bama_shared.runtime.isolation import Isolation, any_fails
 from bama_shared.runtime.prompts import reconcile_prompts
 from bama_shared.runtime.rules import Concern, Rules, Turn, Watch
 from bama_shared.state import State
@@ -26,7 +26,7 @@ class Watches:
         found: list[Concern] = []
         for watch, isolation in zip(self._watches, self.isolations, strict=True):
             found += self._ask(watch, isolation, state, turn)
-        if state.failed_questions or any(isolation.retry_at for isolation in self.isolations):
+        if state.failed_questions or any_fails(self.isolations):
             self._named_since_failing.update(map(cause_of, found))
         else:
             self._named_since_failing.clear()

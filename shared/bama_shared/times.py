@@ -3,6 +3,7 @@
 from datetime import UTC, datetime, timedelta
 
 BEGINNING = datetime(1970, 1, 1, tzinfo=UTC)
+FOREVER = datetime(3000, 1, 1, tzinfo=UTC)
 
 
 def after(moment: datetime, seconds: float) -> datetime:

@@ -35,3 +35,14 @@ ClearingReason = Literal[
 
 # WATCH-3. A critical prompt is one that a patient or a crew is waiting on.
 Severity = Literal["critical", "warning", "notice"]
+
+
+# PAT-2. A crew gives one as it clears, and a dispatcher may give one at any time.
+Outcome = Literal["transported", "treated", "refused", "no_patient", "deceased", "handed_over", "cancelled"]
+
+# Where an incident's patients are, unless one has left in a vehicle or was found at another place.
+SCENE = ""
+
+
+# WATCH-1: it never rolled, it never arrived, or its arrival was queried and never confirmed.
+DoubtCause = Literal["silent", "overdue", "unconfirmed"]

@@ -15,8 +15,18 @@ class Rules(Table):
     poll_again_s: Seconds = Field(default=60, gt=0, description="BAMA-2: the pause after all have declined")
     poll_at_once: int = Field(default=1, ge=1, description="BAMA-2: partners asked together for priority 1")
     poll_when_extended: bool = Field(default=False, description="BAMA-1: also when our own ETA is extended")
+    poll_beyond_s: Seconds | None = Field(
+        default=None, description="BRM-1: a nearer partner is asked past this ETA"
+    )
+    much_sooner_s: Seconds = Field(default=180, description="PAT-6: what a second unit must save")
+    on_scene_s: Seconds = Field(
+        default=7200, gt=0, description="WATCH-1: a crew on scene this long is chased"
+    )
+    transport_s: Seconds = Field(default=3600, gt=0, description="WATCH-1: the same, on the way to hospital")
+    handover_s: Seconds = Field(default=3600, gt=0, description="WATCH-1: the same, at the hospital")
+    watch_s: Seconds = Field(default=3, le=600, description="WATCH-2: how long the rules have to find a unit")
     partner_rolling_s: Seconds = Field(default=300, description="BAMA-3: a yes not rolling by now is doubted")
-    overdue_s: Seconds = Field(default=300, description="BAMA-4: this long past its ETA, a unit is chased")
+    overdue_s: Seconds = Field(default=300, description="WATCH-1: this long past its ETA, a unit is chased")
     turnout_s: Seconds = Field(default=60, description="from dispatch until a staffed unit rolls")
     muster_s: Seconds = Field(default=240, description="BRM-11: the same, for a crew that must muster")
     stand_aside_s: Seconds = Field(default=300, description="a unit taken off a call is not sent back sooner")
@@ -29,4 +39,7 @@ class Rules(Table):
 
 
 # What `plan` changes from the defaults above.
-PLANS: dict[str, dict[str, object]] = {"boston": {}, "broome": {"tone_primary_first": True}}
+PLANS: dict[str, dict[str, object]] = {
+    "boston": {},
+    "broome": {"tone_primary_first": True, "poll_beyond_s": 900},
+}

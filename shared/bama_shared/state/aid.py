@@ -7,7 +7,8 @@ from bama_shared.events.intake.incidents import Resource
 from bama_shared.events.mutualaid.county import CrewRole, Trigger
 from bama_shared.events.mutualaid.mci import CommandRole, Triage, Wanted
 from bama_shared.events.mutualaid.polls import AidKind
-from bama_shared.vocabulary import Ground, Level
+from bama_shared.state.needs import Loading
+from bama_shared.vocabulary import SCENE, Ground, Level
 
 PollStatus = Literal["open", "accepted", "declined", "expired", "withdrawn"]
 
@@ -30,6 +31,7 @@ class Poll(Struct, omit_defaults=True):
     ended_at: datetime | None = None
     offered_late: bool = False
     assignment_ids: tuple[str, ...] = ()
+    site: str = SCENE
 
     def status_at(self, now: datetime) -> PollStatus:
         """By the clock, since its expiry may be yet to be written."""
@@ -90,6 +92,7 @@ class Mci(Struct, omit_defaults=True):
     transports: list[Transport] = []
     staged: list[str] = []
     stood_down: bool = False
+    loading: Loading = Loading()
 
     def sent(self, hospital_id: str | None = None) -> Triage:
         loads = [each.patients for each in self.transports if hospital_id in (None, each.hospital_id)]

@@ -4,12 +4,37 @@ from typing import Literal
 from msgspec import Struct
 
 from bama_shared.events.dispatch.assignments import Choice, EtaSource
-from bama_shared.geo import Point
-from bama_shared.vocabulary import Ground, Level
+from bama_shared.location import Location
+from bama_shared.vocabulary import SCENE, Ground, Level
 
 AssignmentStatus = Literal[
     "dispatched", "en_route", "on_scene", "transporting", "at_hospital", "completed", "cancelled"
 ]
+# A promise cancels no other unit until it rolls (BRM-12). A doubted unit may still come, but meets no need.
+Standing = Literal["promised", "relied_on", "doubted"]
+# An ALS assist does not transport until it is told that it may. A stopgap goes ahead of the right unit (PAT-6).
+Purpose = Literal["need", "assist", "stopgap"]
+# Its position contradicts it, the place was changed under it, or a caller says that no one has arrived.
+QueryCause = Literal["position", "moved", "unseen"]
+
+# Reasons for clearing that say nothing of the patient, who has therefore lost a unit.
+LOST = frozenset({"breakdown", "off_shift", "non_response"})
+
+
+class Query(Struct, frozen=True):
+    """Why a crew may not be where its status says."""
+
+    cause: QueryCause
+    status: Literal["on_scene", "at_hospital"]
+    at: datetime
+    away_m: float | None = None
+
+
+class Advice(Struct, frozen=True):
+    """A crew's last word that it will be longer."""
+
+    at: datetime
+    seconds: float | None
 
 
 class Assignment(Struct, omit_defaults=True):
@@ -26,10 +51,11 @@ class Assignment(Struct, omit_defaults=True):
     due_at: datetime | None = None  # when it is expected on scene
     poll_id: str | None = None  # set for a partner's unit, which mutualaid tracks
     manual: bool = False  # a dispatcher's choice, which no rule takes back
-    additional: bool = False  # sent beyond the needs, so it displaces no other unit
-    promised: bool = False  # until it rolls, it cancels no other unit (BRM-12)
-    assisting: bool = False  # an ALS assist, which does not transport until it is told that it may
-    covers: bool = True  # false once we stop relying on it, which opens its need again
+    standing: Standing = "relied_on"
+    purpose: Purpose = "need"
+    patient_id: str | None = None  # whom it was sent for; once there, whom it is with
+    site: str = SCENE
+    destination: Location | None = None  # where that site is, if not at the incident's place
     status: AssignmentStatus = "dispatched"
     times: dict[AssignmentStatus, datetime] = {}
     choice: Choice | None = None
@@ -40,12 +66,12 @@ class Assignment(Struct, omit_defaults=True):
     faulty_readbacks: int = 0
     readback_problems: tuple[str, ...] = ()
     extended: bool = False
-    delay_advised: bool = False
+    muster_s: float = 0
+    advice: Advice | None = None
     queried_at: datetime | None = None  # BAMA-5
     reconfirmed: bool = False
-    astray: Literal["moved", "unseen"] | None = None  # why it may be on the wrong scene
-    stranded: bool = False  # it broke down with its patient aboard
-    stopped_at: Point | None = None
+    query: Query | None = None
+    confirmed: tuple[str, ...] = ()  # statuses that no position can put in question again
     hospital_id: str | None = None
     reason: str | None = None  # why it ended
 
@@ -55,11 +81,43 @@ class Assignment(Struct, omit_defaults=True):
 
     @property
     def arrived(self) -> bool:
-        return "on_scene" in self.times
+        return "on_scene" in self.times and not self.is_contradicted
+
+    @property
+    def is_contradicted(self) -> bool:
+        """WATCH-4: it said that it was on scene, and its position says otherwise."""
+        return self.query is not None and (self.query.cause, self.query.status) == ("position", "on_scene")
+
+    @property
+    def queried(self) -> QueryCause | None:
+        return self.query.cause if self.query else None
 
     @property
     def on_its_way(self) -> bool:
         return self.status in ("dispatched", "en_route")
+
+    @property
+    def is_there(self) -> bool:
+        """On scene, and nothing says otherwise."""
+        return self.status == "on_scene" and self.query is None
+
+    @property
+    def is_promise(self) -> bool:
+        return self.standing == "promised"
+
+    @property
+    def covers(self) -> bool:
+        """Whether it is counted on, or did its part."""
+        was_lost = self.reason in LOST and "at_hospital" not in self.times
+        return self.standing != "doubted" and not was_lost and (self.active or self.query is None)
+
+    @property
+    def assisting(self) -> bool:
+        return self.purpose == "assist"
+
+    @property
+    def delay_advised(self) -> bool:
+        return self.advice is not None
 
     @property
     def eta_queried(self) -> bool:
@@ -67,7 +125,7 @@ class Assignment(Struct, omit_defaults=True):
 
     @property
     def transported(self) -> bool:
-        return "transporting" in self.times or "at_hospital" in self.times
+        return ("transporting" in self.times or "at_hospital" in self.times) and not self.is_contradicted
 
     @property
     def serves_as(self) -> str:
@@ -76,19 +134,28 @@ class Assignment(Struct, omit_defaults=True):
     @property
     def arrival(self) -> datetime | None:
         """When it arrived, or is expected to."""
-        return self.times.get("on_scene", self.due_at)
+        return self.times["on_scene"] if self.arrived else self.due_at
 
     def move(self, status: AssignmentStatus, at: datetime) -> None:
-        if self.status == "dispatched" and status != "cancelled":
-            self.covers = True  # it was doubted for not rolling, if at all
+        if status != self.status and status != "cancelled" and self.query is None:
+            self.standing = "relied_on"
         self.status = status
         self.times.setdefault(status, at)
 
+    def advise(self, at: datetime, seconds: float | None) -> None:
+        """A crew that has spoken is counted on again, until its new deadline."""
+        self.advice = Advice(at, seconds)
+        if self.standing == "doubted" and self.query is None:
+            self.standing = "promised" if self.status == "dispatched" else "relied_on"
+
+    def may_transport(self) -> None:
+        if self.assisting:
+            self.purpose = "need"
+
     def end(self, at: datetime, reason: str | None = None) -> None:
-        if reason == "breakdown" and self.status != "at_hospital":
-            self.covers = False  # the patient needs another
-            self.stranded = self.status == "transporting"
         self.reason = reason
+        if self.is_contradicted:  # no report may count it as having reached the scene
+            self.times = {status: when for status, when in self.times.items() if status == "en_route"}
         self.move("completed" if self.arrived else "cancelled", at)
 
 
@@ -117,12 +184,6 @@ class Response(Struct, omit_defaults=True):
         return [each for each in self.assignments.values() if each.active]
 
     def clear(self, assignment: Assignment, at: datetime, reason: str | None) -> None:
-        """A crew that may have looked in the wrong place, and found nobody, has not met its need."""
-        if assignment.astray and assignment.status == "on_scene":
-            others = [each for each in self.assignments.values() if each is not assignment and each.arrived]
-            found_nobody = reason == "no_patient" or (
-                reason is None and not any(each.covers for each in others)
-            )
-            if found_nobody and not any(each.transported for each in others):
-                assignment.covers = False
+        """The matcher then looks again, before any partner is asked."""
         assignment.end(at, reason)
+        self.queued.clear()

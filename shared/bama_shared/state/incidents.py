@@ -1,3 +1,4 @@
+from collections.abc import Iterator
 from datetime import datetime
 from functools import cached_property
 from typing import Literal
@@ -9,8 +10,10 @@ from bama_shared.events.intake.incidents import Change, Flag, HelpRequest
 from bama_shared.location import Location
 from bama_shared.state.aid import Aid, Transport
 from bama_shared.state.assignments import Response
-from bama_shared.state.coverage import Coverage, cover, needs_for, needs_of
-from bama_shared.vocabulary import Hazard, Level
+from bama_shared.state.coverage import Coverage, Need, cover
+from bama_shared.state.needs import Loading, lacked_by, lacked_by_triaged
+from bama_shared.state.patients import Patient, Place
+from bama_shared.vocabulary import SCENE, Hazard, Level
 
 IncidentStatus = Literal["open", "closed", "merged"]
 
@@ -51,6 +54,12 @@ class Ancillary(Struct, omit_defaults=True):
     comment: str | None = None
 
 
+class Format1(Struct, omit_defaults=True):
+    """How format 1 judged assignments, by id. It is kept only to show a moment of that format as it stood."""
+
+    marks: dict[str, list[Literal["additional", "promised", "astray", "lapsed"]]] = {}
+
+
 class Incident(Struct, dict=True, omit_defaults=True):
     """All that is known of one incident. Cached properties are dropped by each event that concerns it."""
 
@@ -73,6 +82,13 @@ class Incident(Struct, dict=True, omit_defaults=True):
     personal_positions: list[int] = []
     response: Response = field(default_factory=Response)
     aid: Aid = field(default_factory=Aid)
+    patients: list[Patient] = []
+    places: dict[str, Place] = {}  # by site
+    assistance: list[Need] = []  # asked for to help with its patients, and not yet given
+    origins: dict[
+        str, HelpRequest | None
+    ] = {}  # who asked, for it and each that it absorbed; None is a caller
+    format1: Format1 | None = None
 
     @property
     def type(self) -> str:
@@ -109,9 +125,44 @@ class Incident(Struct, dict=True, omit_defaults=True):
         return self.is_mass_casualty or bool(self.request and self.request.kind == "regional")
 
     @property
+    def requests(self) -> list[HelpRequest]:
+        return list(filter(None, self.origins.values()))
+
+    @property
+    def is_a_neighbors(self) -> bool:
+        """Whether it is here only because another center polled us."""
+        return self.request is not None and self.request.kind == "neighbor"
+
+    @property
+    def open_patients(self) -> list[Patient]:
+        return [patient for patient in self.patients if patient.status != "done"]
+
+    @property
+    def lead_patient(self) -> Patient | None:
+        """The one to whom help that names no patient goes."""
+        return min(
+            self.open_patients, key=lambda each: (each.status == "aboard", each.site != SCENE), default=None
+        )
+
+    def patient(self, patient_id: str | None) -> Patient | None:
+        return next((patient for patient in self.patients if patient.id == patient_id), None)
+
+    def assistance_for(self, patient: Patient) -> list[Need]:
+        lead = self.lead_patient if self.assistance else None
+        return [
+            need
+            for need in self.assistance
+            if need.patient_id == patient.id or (patient is lead and not need.patient_id)
+        ]
+
+    def place(self, site: str) -> Location:
+        """PAT-7: where help for the patients at a site must go."""
+        return self.places[site].location if site in self.places else self.location
+
+    @property
     def patient_has_left(self) -> bool:
-        sent = self.response.assignments.values()
-        return any(each.transported or each.status == "completed" for each in sent if each.covers)
+        """Whether a crew has taken a patient away, or finished with one."""
+        return any(patient.assignment_id and not patient.is_at_a_place for patient in self.patients)
 
     @property
     def failed_transports(self) -> list[Transport]:
@@ -123,20 +174,39 @@ class Incident(Struct, dict=True, omit_defaults=True):
     @property
     def wants_no_unit(self) -> bool:
         """Then even a unit that was sent by hand is turned back."""
-        return self.status != "open" or (self.aid.mci is not None and self.aid.mci.stood_down)
+        return self.status != "open"
+
+    def lacks(self) -> Iterator[Need]:
+        triaged = []
+        for patient in self.open_patients:
+            carrier = (
+                self.response.assignments[patient.assignment_id or ""] if patient.status == "aboard" else None
+            )
+            needs = [] if patient.colour else lacked_by(patient, self.facts.needs, carrier)
+            if self.is_a_neighbors:  # their center seeks the ambulance itself
+                needs = [need for need in needs if not need.is_fallback] or needs
+            if patient.colour and not carrier:
+                triaged.append(patient)
+            for need in (*needs, *self.assistance_for(patient)):
+                yield Need(need.id, need.level, need.kind, patient.id, patient.site)
+        if triaged:
+            yield from lacked_by_triaged(triaged, self.aid.mci.loading if self.aid.mci else Loading())
 
     @cached_property
     def coverage(self) -> Coverage:
-        sent, mci = self.response.assignments.values(), self.aid.mci
+        sent, mci = self.response.active, self.aid.mci
         if self.wants_no_unit:
             return cover((), sent)
-        extra = [need for each in self.aid.requests.values() for need in needs_for(each.id, each.resources)]
-        if mci and mci.report:  # the counts are of patients still there, so only units still there count
-            here = [each for each in sent if each.active and each.id not in mci.committed]
-            return cover([*needs_for("mci", mci.wanted), *extra], here)
-        if self.request and self.request.resources:
-            return cover([*needs_for("asked", self.request.resources), *extra], sent)
-        needs = needs_of(self.facts.needs)
-        carriers = sum(need.transport for need in needs)
-        patients = max(carriers, len(needs) - carriers) + sum(need.transport for need in extra)
-        return cover([*needs, *extra], sent, None if mci else patients)
+        if mci and mci.report and not mci.stood_down:
+            sent = [unit for unit in sent if unit.id not in mci.committed]
+        if (
+            not self.open_patients and self.ended_on_scene
+        ):  # whether the rest turn back is a dispatcher's word
+            sent = [unit for unit in sent if unit.standing == "doubted"]
+        return cover(list(self.lacks()), sent, len(self.open_patients))
+
+    @property
+    def ended_on_scene(self) -> list[Patient]:
+        """Those to whom a crew gave an outcome that another crew might not have."""
+        outcomes = () if self.aid.mci else ("no_patient", "deceased", "refused", "treated")
+        return [patient for patient in self.patients if patient.assignment_id and patient.outcome in outcomes]

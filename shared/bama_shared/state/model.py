@@ -10,6 +10,7 @@ from msgspec.structs import replace
 
 from bama_shared.errors import Conflict, Invalid, NotFound
 from bama_shared.events import Personal
+from bama_shared.events.core.setup import FORMAT
 from bama_shared.region import Region
 from bama_shared.region.agencies import Agency
 from bama_shared.region.fleet import Hospital, Station
@@ -35,6 +36,7 @@ class State(Struct, dict=True):
     position: int = 0
     time: datetime = BEGINNING  # when the last event was recorded
     log_id: str = ""
+    format: int = FORMAT
     region: Region = Region(name="(not configured)")
     region_digests: list[str] = []  # of each configuration so far
     tokens: dict[str, Token] = {}

@@ -22,11 +22,16 @@ def is_toned(incident: Incident, region: Region) -> bool:
     )
 
 
+def is_asked_for(need: Need) -> bool:
+    """Whether a person asked for it, or its patient has left the scene. Neither waits for the county timeline."""
+    return need.id.startswith(("request", "mci")) or need.site.startswith("assignment")
+
+
 def aid_is_due(incident: Incident, need: Need, region: Region) -> bool:
     """Whether an agency other than the primary may be used for a need by now."""
     if not region.call_type(incident.type).emergency:
         return False
-    if not is_toned(incident, region) or incident.is_mass_casualty or need.id.startswith("request"):
+    if not is_toned(incident, region) or incident.is_mass_casualty or is_asked_for(need):
         return True
     tones = incident.aid.tones
     return tones is not None and (tones.activated is not None or (need.kind is None and tones.als_assist))

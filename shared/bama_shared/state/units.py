@@ -39,6 +39,7 @@ class Unit(Struct, omit_defaults=True):
     on_duty_at: datetime | None = None  # when it last came back into service
     on_overtime: bool = False  # it did so between shifts
     left_early: LeftEarly | None = None
+    held_up_until: datetime | None = None  # by its crew's own word, it makes no headway before this
     posted: bool = True  # false from coming free until it is given a post
 
     @property

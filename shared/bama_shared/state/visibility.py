@@ -39,7 +39,7 @@ def require_own_agency(actor: Actor, agency_id: str | None) -> None:
 
 
 def is_requester(actor: Actor, incident: Incident) -> bool:
-    return incident.request is not None and speaks_for_agency(actor, incident.request.agency_id)
+    return any(speaks_for_agency(actor, request.agency_id) for request in incident.requests)
 
 
 def is_responding(actor: Actor, incident: Incident) -> bool:
@@ -77,10 +77,8 @@ def audience(state: State, event: Event) -> tuple[str, ...]:
         if event.shared_with == "responders":
             agencies.update(each.agency_id for each in incident.response.active)
             agencies.update(incident.facts.primary_agency_ids, _toned(incident))
-        if incident.request and (
-            event.shared_with == "responders" or isinstance(event, _TOLD_TO_THE_REQUESTER)
-        ):
-            agencies.add(incident.request.agency_id)
+        if event.shared_with == "responders" or isinstance(event, _TOLD_TO_THE_REQUESTER):
+            agencies.update(request.agency_id for request in incident.requests)
     return tuple(sorted(each for each in agencies if each in state.region.agency_by_id))
 
 

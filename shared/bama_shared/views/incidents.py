@@ -4,8 +4,10 @@ from pydantic import Field
 
 from bama_shared.events.intake.incidents import Change, FlagKind
 from bama_shared.location import Location
+from bama_shared.state import format1
 from bama_shared.state.faults import unless_faulty
 from bama_shared.state.incidents import Incident, IncidentStatus
+from bama_shared.state.patients import Colour, Patient, PatientStatus
 from bama_shared.vocabulary import Hazard, Level
 from bama_shared.web.bodies import View
 
@@ -29,6 +31,32 @@ class NeedView(View):
     kind: str | None = Field(description="null: any vehicle that can treat")
 
 
+class PatientView(View):
+    id: str
+    status: PatientStatus
+    unit_id: str | None = Field(description="The unit that has them, or that gave the outcome")
+    outcome: str | None = Field(examples=["transported"])
+    colour: Colour | None = Field(description="At a mass-casualty incident")
+    location: Location | None = Field(description="Where help must go, if not to the incident's place")
+    presumed: bool = Field(description="Known of only because a further unit was asked for")
+    since: datetime
+
+
+def patient_view(incident: Incident, patient: Patient) -> PatientView:
+    crew = incident.response.assignments.get(patient.assignment_id or "")
+    place = incident.places.get(patient.site) if patient.is_open else None
+    return PatientView(
+        id=patient.id,
+        status=patient.status,
+        unit_id=crew.unit_id if crew else None,
+        outcome=patient.outcome,
+        colour=patient.colour,
+        location=place.location if place and (place.until or patient.is_at_a_place) else None,
+        presumed=patient.presumed_by is not None,
+        since=patient.since,
+    )
+
+
 class IncidentView(View):
     id: str
     status: IncidentStatus
@@ -50,19 +78,24 @@ class IncidentView(View):
     closed_at: datetime | None
     disposition: str | None
     merged_into: str | None
+    patients: list[PatientView] = Field(description="Those of a merged incident are on the one that remains")
 
 
 def incident_view(incident: Incident) -> IncidentView:
     facts = incident.facts
+    open_needs = (
+        format1.open_needs(incident, incident.format1)
+        if incident.format1
+        else unless_faulty(lambda: incident.coverage.open, ())
+    )
+    request = incident.request or next(iter(incident.requests), None)
     return IncidentView(
         id=incident.id,
         status=incident.status,
         type=facts.call_type,
         priority=facts.priority,
         needs=facts.needs,
-        open_needs=[
-            NeedView.model_validate(each) for each in unless_faulty(lambda: incident.coverage.open, ())
-        ],
+        open_needs=[NeedView.model_validate(each) for each in open_needs],
         location=facts.location,
         hazards=facts.hazards,
         flags=[FlagView.model_validate(each) for each in facts.flags],
@@ -70,11 +103,12 @@ def incident_view(incident: Incident) -> IncidentView:
         unbroadcast=incident.unbroadcast,
         call_ids=list(incident.calls),
         primary_agency_id=incident.primary_agency_id,
-        requested_by=incident.request.agency_id if incident.request else None,
+        requested_by=request.agency_id if request else None,
         mass_casualty=incident.is_mass_casualty,
         opened_at=incident.opened_at,
         waiting_since=incident.waiting_since,
         closed_at=incident.closed_at,
         disposition=incident.disposition,
         merged_into=incident.merged_into,
+        patients=[patient_view(incident, each) for each in incident.patients if not incident.merged_into],
     )

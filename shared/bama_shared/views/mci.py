@@ -1,7 +1,10 @@
 from datetime import datetime
 
+from msgspec.structs import replace
+
 from bama_shared.state.aid import Mci, less
 from bama_shared.state.incidents import Incident
+from bama_shared.state.needs import count_by_colour
 from bama_shared.vocabulary import Level
 from bama_shared.web.bodies import View
 
@@ -61,6 +64,12 @@ class MciView(View):
 def mci_view(incident: Incident, mci: Mci) -> MciView:
     hospital_ids = dict.fromkeys([*mci.told, *mci.capacity, *(each.hospital_id for each in mci.transports)])
     waiting = (incident.response.assignments[each] for each in mci.staged if each not in mci.committed)
+    if incident.format1 or not mci.report or incident.status != "open":
+        remaining, wanted = mci.report and less(mci.report.patients, mci.sent()), mci.wanted
+    else:
+        waiting_for_one = count_by_colour(patient for patient in incident.patients if patient.is_at_a_place)
+        remaining = replace(waiting_for_one, black=mci.report.patients.black)
+        wanted = mci.loading.wanted_for(remaining)
     return MciView.model_validate(
         {
             "incident_id": incident.id,
@@ -69,8 +78,8 @@ def mci_view(incident: Incident, mci: Mci) -> MciView:
             "channels": mci.channels,
             "roles": mci.roles,
             "report": mci.report,
-            "remaining": mci.report and less(mci.report.patients, mci.sent()),
-            "wanted": mci.wanted,
+            "remaining": remaining,
+            "wanted": wanted,
             "staged": [each.unit_id for each in waiting if each.active],
             "hospitals": [
                 {"hospital_id": each, "capacity": mci.capacity.get(each), "sent": mci.sent(each)}

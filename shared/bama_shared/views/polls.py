@@ -49,7 +49,7 @@ def poll_view(incident: Incident, poll: Poll, now: datetime) -> PollView:
         ground=poll.ground,
         type=incident.type,
         priority=incident.priority,
-        location=incident.location,
+        location=incident.location if incident.format1 else incident.place(poll.site),
         hazards=incident.facts.hazards,
         staging=staging_of(incident),
         opened_at=poll.opened_at,

@@ -5,8 +5,10 @@ from pydantic import Field
 
 from bama_shared.events import Actor
 from bama_shared.events.dispatch.assignments import ChosenBy, EtaSource
+from bama_shared.location import Location
 from bama_shared.state import State
-from bama_shared.state.assignments import Assignment, AssignmentStatus
+from bama_shared.state.assignments import Assignment, AssignmentStatus, QueryCause
+from bama_shared.state.deadlines import roll_by
 from bama_shared.state.units import Unit, UnitStatus
 from bama_shared.state.visibility import is_staff
 from bama_shared.times import after
@@ -74,6 +76,13 @@ class AssignmentView(View):
     reason: str | None = Field(description="Why it ended")
     dispatched_at: datetime
     times: dict[AssignmentStatus, datetime]
+    patient_id: str | None = Field(description="Whom it was sent for; once there, whom it is with")
+    destination: Location | None = Field(
+        description="PAT-7: where it must go, if not to the incident's place"
+    )
+    queried: QueryCause | None = Field(
+        description="WATCH-4: why its status settles nothing until it is confirmed"
+    )
     choice: ChoiceView | None = Field(description="Why this unit went; shown to staff only")
 
 
@@ -92,10 +101,14 @@ def en_route_deadline(state: State, unit: Unit) -> datetime | None:
     """ACK-6. A crew that must muster is under the county timeline instead, or is given the time to."""
     if unit.status != "dispatched" or unit.incident_id is None or unit.assignment_id is None:
         return None
-    if state.held(unit.incident_id).response.assignments[unit.assignment_id].delay_advised:
-        return None
-    rules = state.region.rules
-    return after(unit.status_at, rules.en_route_prompt_s + rules.muster_s * unit.must_muster)
+    sent, rules = state.held(unit.incident_id).response.assignments[unit.assignment_id], state.region.rules
+    if state.format > 1:
+        return roll_by(sent, rules)
+    return (
+        None
+        if sent.advice
+        else after(unit.status_at, rules.en_route_prompt_s + rules.muster_s * unit.must_muster)
+    )
 
 
 def listed_units(state: State) -> list[Unit]:

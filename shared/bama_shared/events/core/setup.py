@@ -2,6 +2,8 @@ from typing import Any
 
 from bama_shared.events.record import Event
 
+FORMAT = 2  # of the events that this release writes
+
 
 class LogStarted(Event, tag="log.started.v1"):
     """The first event of every log."""
@@ -23,3 +25,9 @@ class PersonalErased(Event, tag="personal.erased.v1"):
     """The personal details of an incident were erased."""
 
     incident_id: str
+
+
+class LogUpgraded(Event, tag="log.upgraded.v1"):
+    """The events from here on are of a newer format."""
+
+    format: int

@@ -1,10 +1,12 @@
+from datetime import datetime
 from typing import Literal
 
 from msgspec import Struct
 
 from bama_shared.events.dispatch.units import Trip
 from bama_shared.events.record import Event
-from bama_shared.vocabulary import Ground, Level
+from bama_shared.location import Location
+from bama_shared.vocabulary import SCENE, DoubtCause, Ground, Level
 
 EtaSource = Literal["road", "line"]
 ChosenBy = Literal["matcher", "nearest", "fallback", "dispatcher", "tone"]
@@ -53,6 +55,9 @@ class UnitAssigned(AssignmentEvent, tag="unit.assigned.v1"):
     assisting: bool = False
     ground: Ground | None = None
     diverted_from: str | None = None
+    patient_id: str | None = None
+    site: str = SCENE
+    destination: Location | None = None  # given where that is not the incident's place
 
     staff_only = ("choice", "basis", "diverted_from")
 
@@ -62,6 +67,7 @@ class UnitRecalled(AssignmentEvent, tag="unit.recalled.v1"):
 
     cause: RecallCause
     trip: Trip
+    overridden: bool = False  # another goes in its place
 
 
 class EtaRevised(AssignmentEvent, tag="unit.eta_revised.v1"):
@@ -85,6 +91,36 @@ class DelayAdvised(AssignmentEvent, tag="unit.delay_advised.v1"):
 
     eta_s: float | None = None
     extended: bool = False
+
+
+class UnitDoubted(AssignmentEvent, tag="unit.doubted.v1"):
+    """A unit is long past its deadline. It may still come, but another is sought."""
+
+    cause: DoubtCause
+
+
+class StatusQueried(AssignmentEvent, tag="unit.status_queried.v1"):
+    """A trusted position contradicts a crew's status, which settles nothing until it is confirmed."""
+
+    status: Literal["on_scene", "at_hospital"]
+    away_m: float
+
+
+class StatusConfirmed(AssignmentEvent, tag="unit.status_confirmed.v1"):
+    """A crew whose status was queried is where it said, by a person's word or by a later position."""
+
+    by: Literal["person", "position"] = "person"
+
+
+class PatientLocated(Event, tag="patient.located.v1"):
+    """Help is to go here: to meet an ambulance on its way to hospital, or to the crew that found the scene."""
+
+    incident_id: str
+    site: str
+    location: Location
+    until: datetime | None = None  # when the ambulance will have passed it
+
+    shared_with = "responders"
 
 
 class NeedQueued(Event, tag="need.queued.v1"):

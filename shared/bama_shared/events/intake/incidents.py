@@ -98,6 +98,7 @@ class IncidentReopened(Described, tag="incident.reopened.v1"):
     personal_positions: tuple[int, ...] = ()
     absorbed: tuple[str, ...] = ()
     split_from: str | None = None
+    patients: int = 1  # for one that has left memory
 
     staff_only = ("flags", "calls", "personal_positions")
 

@@ -12,6 +12,7 @@ class ResourcesRequested(Event, tag="resources.requested.v1"):
     resources: tuple[Resource, ...]
     aid: AidKind = "response"
     ground: Ground | None = None
+    patient_id: str | None = None  # where it is known whom the help is for
 
     shared_with = "responders"
 

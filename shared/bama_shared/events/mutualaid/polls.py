@@ -3,10 +3,13 @@ from typing import Literal
 
 from bama_shared.events.record import Event
 from bama_shared.location import Location
-from bama_shared.vocabulary import ClearingReason, Ground, Hazard, Level
+from bama_shared.vocabulary import SCENE, ClearingReason, DoubtCause, Ground, Hazard, Level
 
 Progress = Literal["en_route", "delayed", "on_scene", "transporting", "at_hospital", "cleared"]
 AidKind = Literal["response", "intercept"]
+
+
+BY_THE_DISPATCHER = "by the dispatcher"  # the one reason for standing down that is a person's word
 
 
 class PollEvent(Event):
@@ -34,6 +37,7 @@ class PollOpened(PollEvent, tag="poll.opened.v1"):
     staging: str | None = None
     for_agency_ids: tuple[str, ...] = ()  # BRM-10: the agencies for which this center answers
     by_hand: bool = False
+    site: str = SCENE
 
 
 class PollAccepted(PollEvent, tag="poll.accepted.v1"):
@@ -44,6 +48,8 @@ class PollAccepted(PollEvent, tag="poll.accepted.v1"):
     eta_s: float
     level: Level
     kind: str
+    patient_id: str | None = None
+    beyond_needs: bool = False  # asked for by hand, when no need called for it
 
 
 class PollDeclined(PollEvent, tag="poll.declined.v1"):
@@ -87,11 +93,12 @@ class AidStoodDown(AidEvent, tag="aid.stood_down.v1"):
 
 
 class AssignmentDoubted(Event, tag="aid.doubted.v1"):
-    """A unit that was promised has not rolled. It may still come, but another is sought."""
+    """A unit that was promised has not rolled, or has not arrived. It may still come, but another is sought."""
 
     assignment_id: str
     incident_id: str
     agency_id: str
     unit_id: str
+    cause: DoubtCause = "silent"
 
     shared_with = "agency"

@@ -12,13 +12,14 @@ from bama_shared.state.tokens import Token
 
 @folds(LogStarted)
 def log_started(state: State, event: LogStarted, record: Record) -> None:
-    state.log_id = event.log_id
+    state.log_id, state.format = event.log_id, event.format
 
 
 @folds(RegionConfigured)
 def region_configured(state: State, event: RegionConfigured, record: Record) -> None:
     state.region = Region.model_validate(event.region)
-    state.region_digests.append(region_digest(event.region))
+    # With the defaults of settings added since, so that the same file is still known after an upgrade.
+    state.region_digests.append(region_digest(state.region.model_dump(mode="json")))
     state.indexes.clear()
 
 

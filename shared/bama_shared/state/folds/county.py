@@ -54,7 +54,7 @@ def mutual_aid_activated(state: State, event: MutualAidActivated, record: Record
     response = state.held(event.incident_id).response
     response.queued.clear()
     for assignment in response.assignments.values():
-        assignment.assisting = False
+        assignment.may_transport()
 
 
 @folds(CoordinatorsPaged)

@@ -11,6 +11,7 @@ from bama_shared.events.dispatch.assignments import (
     ReadbackHeard,
     RecommendationWithdrawn,
     UnitAssigned,
+    UnitDoubted,
     UnitRecalled,
     UnitRecommended,
 )
@@ -21,12 +22,14 @@ from bama_shared.events.intake.incidents import (
     IncidentOpened,
     IncidentReopened,
 )
-from bama_shared.geo import Point
-from bama_shared.state.assignments import Assignment, Recommendation, Response
+from bama_shared.location import Location
+from bama_shared.state import absorbing, asking, care
+from bama_shared.state.assignments import Assignment, Purpose, Recommendation, Response
+from bama_shared.state.coverage import FIRST_AID
 from bama_shared.state.model import DEMAND_CELLS_PER_DEGREE, State
 from bama_shared.state.registry import folds
 from bama_shared.state.units import Unit
-from bama_shared.times import after
+from bama_shared.times import after, seconds_between
 
 
 def _assignment(state: State, event: AssignmentEvent | CloserUnitFound) -> Assignment:
@@ -86,15 +89,21 @@ def demand_seen(state: State, event: IncidentOpened, record: Record) -> None:
         state.demand[cell] = state.demand.get(cell, 0) + 1 / event.priority
 
 
+def _purpose(event: UnitAssigned) -> Purpose:
+    if (event.need_id or "").endswith(FIRST_AID.id):
+        return "stopgap"
+    return "assist" if event.assisting else "need"
+
+
 @folds(UnitAssigned)
 def unit_assigned(state: State, event: UnitAssigned, record: Record) -> None:
-    unit, response, at = state.units[event.unit_id], state.held(event.incident_id).response, record.at
-    choice = event.choice
+    unit, incident, at = state.units[event.unit_id], state.held(event.incident_id), record.at
+    response, choice = incident.response, event.choice
     unit.status, unit.status_at, unit.reason = "dispatched", at, None
     unit.incident_id, unit.assignment_id = event.incident_id, event.assignment_id
     unit.trip, unit.trip_at = Trip(choice.lat, choice.lon), at
     unit.diversions = unit.diversions + 1 if event.diverted_from else 0
-    response.assignments[event.assignment_id] = Assignment(
+    sent = Assignment(
         event.assignment_id,
         event.incident_id,
         unit.id,
@@ -105,15 +114,18 @@ def unit_assigned(state: State, event: UnitAssigned, record: Record) -> None:
         at,
         None if event.eta_s is None else after(at, event.turnout_s + event.eta_s),
         manual=choice.by == "dispatcher",
-        additional=event.need_id is None,
-        promised=event.promised,
-        assisting=event.assisting,
+        standing="promised" if event.promised else "relied_on",
+        purpose=_purpose(event),
+        patient_id=event.patient_id,
+        site=event.site,
+        muster_s=state.region.rules.muster_s * unit.must_muster,
         choice=choice,
         eta_source=choice.eta_source,
         basis=event.basis,
         ground=event.ground,
         extended=(event.eta_s or 0) >= state.region.rules.extended_eta_s,
     )
+    asking.send(incident, sent, at, beyond_needs=event.need_id is None)
     response.queued.pop(event.need_id or "", None)
     if response.recommendations:
         response.recommendations = {
@@ -125,6 +137,8 @@ def unit_assigned(state: State, event: UnitAssigned, record: Record) -> None:
 def unit_recalled(state: State, event: UnitRecalled, record: Record) -> None:
     unit, response = state.units[event.unit_id], state.held(event.incident_id).response
     response.assignments[event.assignment_id].end(record.at, event.cause)
+    if event.cause == "by_hand" and not event.overridden:
+        asking.take_back(state.held(event.incident_id), event.assignment_id, record.at)
     unit.status, unit.status_at = "available", record.at
     unit.trip, unit.trip_at = event.trip, record.at
     _release(unit, response)
@@ -141,19 +155,20 @@ def unit_status_changed(state: State, event: UnitStatusChanged, record: Record) 
         unit.on_duty_at, unit.posted = at, False
     unit.status, unit.status_at, unit.trip, unit.trip_at = status, at, event.trip, at
     unit.reason = event.reason if status == "out_of_service" else None
+    if status != "en_route":
+        unit.held_up_until = None
     if event.incident_id is None or event.assignment_id is None:
         return
-    response = state.held(event.incident_id).response
-    assignment = response.assignments[event.assignment_id]
+    incident = state.held(event.incident_id)
+    response, assignment = incident.response, incident.response.assignments[event.assignment_id]
     if status == "available" or status == "out_of_service":
         if status == "available" and not assignment.arrived:
             _set_aside(state, unit, response, at)
-        response.clear(assignment, at, event.reason)
-        if assignment.stranded:
-            assignment.stopped_at = Point(event.trip.lat, event.trip.lon)
+        here = Location(lat=event.trip.lat, lon=event.trip.lon, precision="position")
+        care.release(incident, assignment, event.reason, at, here)
         _release(unit, response)
         return
-    assignment.move(status, at)
+    care.progress(incident, assignment, status, at)
     assignment.hospital_id = event.hospital_id or assignment.hospital_id
     if status == "en_route" and assignment.due_at:
         rolling_due = after(at, event.trip.seconds)
@@ -175,6 +190,8 @@ def eta_revised(state: State, event: EtaRevised, record: Record) -> None:
         rolls_at = max(
             rolls_at, after(assignment.dispatched_at, rules.muster_s if unit.must_muster else rules.turnout_s)
         )
+    if assignment.status == "dispatched" and unit.held_up_until and state.format > 1:
+        rolls_at = max(rolls_at, unit.held_up_until)
     assignment.due_at = after(rolls_at, event.eta_s)
     assignment.extended = event.eta_s >= rules.extended_eta_s
     unit.trip, unit.trip_at = event.trip, record.at
@@ -191,10 +208,20 @@ def readback_heard(state: State, event: ReadbackHeard, record: Record) -> None:
 @folds(DelayAdvised)
 def delay_advised(state: State, event: DelayAdvised, record: Record) -> None:
     assignment = _assignment(state, event)
-    assignment.delay_advised = True
+    assignment.advise(record.at, event.eta_s)
     assignment.extended |= event.extended
-    if event.eta_s is not None:
+    if event.eta_s is not None and assignment.on_its_way:
+        unit = state.units[event.unit_id]
+        driven_s = seconds_between(unit.trip_at, record.at)
+        drive_s = unit.trip.seconds - driven_s if assignment.status == "en_route" else assignment.eta_s or 0
+        unit.held_up_until = after(record.at, event.eta_s - max(0, drive_s))
         assignment.eta_s, assignment.due_at = event.eta_s, after(record.at, event.eta_s)
+
+
+@folds(UnitDoubted)
+def unit_doubted(state: State, event: UnitDoubted, record: Record) -> None:
+    _assignment(state, event).standing = "doubted"
+    state.held(event.incident_id).response.queued.clear()
 
 
 @folds(NeedQueued)
@@ -230,12 +257,12 @@ def recommendation_withdrawn(state: State, event: RecommendationWithdrawn, recor
 
 @folds(IncidentMerged)
 def assignments_merged(state: State, event: IncidentMerged, record: Record) -> None:
-    merged, kept = state.held(event.incident_id).response, state.held(event.into).response
+    absorbing.absorb(state.held(event.into), state.held(event.incident_id))
+    merged = state.held(event.incident_id).response
     for assignment in merged.assignments.values():
         assignment.incident_id = event.into
         if assignment.active and assignment.poll_id is None:
             state.units[assignment.unit_id].incident_id = event.into
-    kept.assignments |= merged.assignments
     merged.assignments, merged.recommendations, merged.queued = {}, {}, {}
 
 
@@ -243,13 +270,9 @@ def assignments_merged(state: State, event: IncidentMerged, record: Record) -> N
 def nothing_more_is_sought(state: State, event: IncidentClosed, record: Record) -> None:
     response = state.held(event.incident_id).response
     response.recommendations, response.queued = {}, {}
-    for assignment in response.assignments.values():
-        assignment.stranded = False
 
 
 @folds(IncidentReopened)
 def earlier_response_is_over(state: State, event: IncidentReopened, record: Record) -> None:
     if incident := state.find(event.incident_id):
         incident.response.set_aside, incident.response.units_lost = {}, 0
-        for assignment in incident.response.assignments.values():
-            assignment.covers = assignment.on_its_way or assignment.status == "on_scene"

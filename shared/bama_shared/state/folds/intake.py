@@ -1,6 +1,3 @@
-from datetime import datetime
-from typing import Literal
-
 from msgspec.structs import replace
 
 from bama_shared.events import Record
@@ -15,14 +12,14 @@ from bama_shared.events.intake.incidents import (
     IncidentReopened,
     IncidentUpdated,
 )
-from bama_shared.geo import distance_m
-from bama_shared.location import Location
-from bama_shared.state.incidents import Ancillary, Call, Facts, Incident
+from bama_shared.state import absorbing, asking, care, sites
+from bama_shared.state.assignments import Query
+from bama_shared.state.incidents import Ancillary, Call, Facts, Format1, Incident
 from bama_shared.state.model import State
 from bama_shared.state.registry import folds
+from bama_shared.vocabulary import LEVEL_RANK
 
-# Changing it changes how stored events fold.
-MOVED_M = 100
+MOVED_M = sites.MOVED_M
 
 
 def _facts(event: Described) -> Facts:
@@ -43,24 +40,22 @@ def _must_be_broadcast(incident: Incident, event: IncidentUpdated, position: int
         incident.changed_position = position
 
 
-def _doubt_those_there(incident: Incident, why: Literal["moved", "unseen"], at: datetime) -> None:
-    for each in () if incident.is_mass_casualty else incident.response.assignments.values():
-        if each.status == "on_scene" and each.times["on_scene"] <= at:
-            each.astray = why
-
-
-def _has_moved(old: Location, new: Location) -> bool:
-    if old.apartment and new.apartment and old.apartment != new.apartment:
-        return True
-    return bool(old.point and new.point and distance_m(old.point, new.point) > MOVED_M)
-
-
 @folds(IncidentOpened)
 def incident_opened(state: State, event: IncidentOpened, record: Record) -> None:
     at = record.at
-    state.incidents[event.incident_id] = Incident(
-        event.incident_id, _facts(event), at, at, request=event.request
+    incident = state.incidents[event.incident_id] = Incident(
+        event.incident_id,
+        _facts(event),
+        at,
+        at,
+        request=event.request,
+        origins={event.incident_id: event.request},
+        format1=Format1() if state.format == 1 else None,
     )
+    if event.request and event.request.resources:
+        asking.take_request(incident, event.request, at)
+    else:
+        asking.follow_the_type(incident, at)
     state.next_incident_number = int(event.incident_id) + 1
 
 
@@ -72,8 +67,10 @@ def incident_updated(state: State, event: IncidentUpdated, record: Record) -> No
         incident.undo[event.source_id] = (incident.undo.get(event.source_id, (before,))[0], incident.facts)
     if {"type", "priority", "location"}.intersection(event.changed):
         incident.revision = record.position
-    if _has_moved(before.location, event.location):
-        _doubt_those_there(incident, "moved", record.at)
+    if before.location != event.location:
+        absorbing.move_scene(incident, before.location, event.source_id, record.at)
+    if "type" in event.changed:
+        asking.follow_the_type(incident, record.at, is_no_less=event.priority <= before.priority)
     _must_be_broadcast(incident, event, record.position)
 
 
@@ -96,8 +93,10 @@ def call_received(state: State, event: CallReceived, record: Record) -> None:
         event.instructions,
         event.no_one_arrived,
     )
-    if event.no_one_arrived:
-        _doubt_those_there(state.held(event.incident_id), "unseen", record.at)
+    if event.no_one_arrived and not (incident := state.held(event.incident_id)).is_mass_casualty:
+        for unit in incident.response.active:
+            if unit.status == "on_scene" and unit.times["on_scene"] <= record.at:
+                care.query(incident, unit, Query("unseen", "on_scene", record.at))
 
 
 @folds(CallUpdated)
@@ -122,6 +121,7 @@ def call_unlinked(state: State, event: CallUnlinked, record: Record) -> None:
     call = new.calls[event.call_id] = old.calls.pop(event.call_id)
     call.linked_by, call.possible_duplicates = None, ()
     old.undo.pop(call.id, None)
+    asking.take_back(old, call.id, record.at)
     own = (call.position, *call.updates)
     new.personal_positions += [each for each in old.personal_positions if each in own]
     old.personal_positions = [each for each in old.personal_positions if each not in own]
@@ -136,7 +136,8 @@ def incident_merged(state: State, event: IncidentMerged, record: Record) -> None
     kept.absorbed += [*merged.absorbed, merged.id]
     kept.ancillary = {name: replace(each) for name, each in merged.ancillary.items()} | kept.ancillary
     kept.waiting_since = min(kept.waiting_since, merged.waiting_since)
-    kept.request = kept.request or merged.request
+    kept.origins |= merged.origins
+    kept.request = kept.request or merged.request if kept.format1 else asking.greatest_request(kept)
     if merged.location != kept.location and any(
         each.on_its_way for each in kept.response.assignments.values()
     ):
@@ -146,34 +147,58 @@ def incident_merged(state: State, event: IncidentMerged, record: Record) -> None
 
 @folds(IncidentClosed)
 def incident_closed(state: State, event: IncidentClosed, record: Record) -> None:
-    state.end_incident(event.incident_id, "closed", record.at).disposition = event.disposition
+    incident = state.end_incident(event.incident_id, "closed", record.at)
+    incident.disposition, incident.assistance = event.disposition, []
+    for patient in incident.open_patients:
+        patient.take("is_finished_with", record.at, outcome=event.disposition)
 
 
 @folds(IncidentReopened)
 def incident_reopened(state: State, event: IncidentReopened, record: Record) -> None:
-    incident = state.ended.pop(event.incident_id, None) or _rebuilt(event)
+    incident = state.ended.pop(event.incident_id, None) or _rebuilt(state, event)
     state.incidents[incident.id] = incident
+    closed_at, is_stranded = incident.closed_at, incident.status == "closed" and bool(incident.open_patients)
     incident.status, incident.closed_at, incident.disposition, incident.merged_into = "open", None, None, None
     incident.facts, incident.revision, incident.unbroadcast = _facts(event), record.position, ()
     for call in incident.calls.values():
         call.possible_duplicates, call.no_one_arrived = (), False
-    if event.split_from is None:
+    if event.split_from:
+        absorbing.split(incident, state.find(event.split_from), record.at)
+        for holder in _holders(state, incident, event.split_from):
+            _give_up(holder, incident)
+            state.touch(holder.id)
+        return
+    incident.ancillary = {}
+    if not is_stranded:
+        care.start_over(incident, closed_at, record.at)
+    if not is_stranded or incident.format1:  # PAT-3: a stranded patient keeps their place
         incident.waiting_since = record.at
-        incident.ancillary = {}
-    elif kept := state.find(event.split_from):
-        kept.calls = {key: call for key, call in kept.calls.items() if key not in incident.calls}
-        kept.personal_positions = [
-            each for each in kept.personal_positions if each not in incident.personal_positions
-        ]
-        kept.absorbed = [each for each in kept.absorbed if each not in (incident.id, *incident.absorbed)]
-        kept.undo.pop(incident.id, None)
-        for call in kept.calls.values():
-            call.possible_duplicates = tuple(
-                each for each in call.possible_duplicates if each.incident_id != incident.id
-            )
 
 
-def _rebuilt(event: IncidentReopened) -> Incident:
+def _holders(state: State, incident: Incident, kept_id: str) -> list[Incident]:
+    """The incident that it is split from, and those through which it came to be there."""
+    if incident.format1:
+        return list(filter(None, [state.find(kept_id)]))
+    return [holder for holder in state.all_held() if incident.id in holder.absorbed]
+
+
+def _give_up(kept: Incident, incident: Incident) -> None:
+    parted = (incident.id, *incident.absorbed)
+    kept.calls = {key: call for key, call in kept.calls.items() if key not in incident.calls}
+    kept.personal_positions = [at for at in kept.personal_positions if at not in incident.personal_positions]
+    kept.absorbed = [number for number in kept.absorbed if number not in parted]
+    kept.origins = {number: asked for number, asked in kept.origins.items() if number not in parted}
+    kept.undo.pop(incident.id, None)
+    if not kept.format1:
+        kept.request = asking.greatest_request(kept)
+    for call in kept.calls.values():
+        call.possible_duplicates = tuple(
+            like for like in call.possible_duplicates if like.incident_id != incident.id
+        )
+    kept.__dict__.clear()
+
+
+def _rebuilt(state: State, event: IncidentReopened) -> Incident:
     """One that had left memory. Its earlier response is in the log, and has no bearing on the new one."""
     calls = {
         each.call_id: Call(
@@ -181,7 +206,7 @@ def _rebuilt(event: IncidentReopened) -> Incident:
         )
         for each in event.calls
     }
-    return Incident(
+    incident = Incident(
         event.incident_id,
         _facts(event),
         event.opened_at,
@@ -189,7 +214,13 @@ def _rebuilt(event: IncidentReopened) -> Incident:
         absorbed=list(event.absorbed),
         calls=calls,
         personal_positions=list(event.personal_positions),
+        origins={event.incident_id: None},
+        format1=Format1() if state.format == 1 else None,
     )
+    asking.follow_the_type(incident, event.opened_at)
+    for _ in range(len(incident.patients), event.patients):
+        asking.add_for_level(incident, max(event.needs, key=LEVEL_RANK.__getitem__), event.opened_at)
+    return incident
 
 
 @folds(AgencyRequested)

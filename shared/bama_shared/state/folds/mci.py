@@ -4,6 +4,7 @@ from bama_shared.events import Record
 from bama_shared.events.mutualaid.mci import (
     CapacityReported,
     CommandEstablished,
+    CommandRole,
     FirstInReported,
     HospitalAsked,
     MciEvent,
@@ -13,8 +14,10 @@ from bama_shared.events.mutualaid.mci import (
     TransportFailed,
     UnitStaged,
 )
+from bama_shared.state import triage
 from bama_shared.state.aid import FirstIn, Mci, Transport
 from bama_shared.state.model import State
+from bama_shared.state.needs import Loading
 from bama_shared.state.registry import folds
 
 
@@ -27,14 +30,14 @@ def _mci(state: State, event: MciEvent) -> Mci:
 @folds(CommandEstablished)
 def command_established(state: State, event: CommandEstablished, record: Record) -> None:
     incident = state.held(event.incident_id)
-    incident.aid.mci = Mci(
-        event.name,
-        dict(event.channels),
-        {"command": event.unit_id, "medical_branch": event.unit_id},
-        [event.assignment_id],
-    )
+    roles: dict[CommandRole, str] = {"command": event.unit_id, "medical_branch": event.unit_id}
+    if mci := incident.aid.mci:  # it was stood down, and its transports still count
+        mci.name, mci.channels, mci.roles, mci.stood_down = event.name, dict(event.channels), roles, False
+        mci.committed.append(event.assignment_id)
+    else:
+        incident.aid.mci = Mci(event.name, dict(event.channels), roles, [event.assignment_id])
     for assignment in incident.response.assignments.values():
-        assignment.assisting = False
+        assignment.may_transport()
 
 
 @folds(RoleHandedOver)
@@ -48,7 +51,8 @@ def first_in_reported(state: State, event: FirstInReported, record: Record) -> N
     if event.priority:
         incident = state.held(event.incident_id)
         incident.facts, incident.revision = replace(incident.facts, priority=event.priority), record.position
-    mci.wanted = event.wanted
+    mci.wanted, mci.loading, mci.stood_down = event.wanted, Loading.of(state.region), False
+    triage.recount(state.held(event.incident_id), event.patients, record.at)
     mci.report = FirstIn(
         event.hazards,
         event.patients,
@@ -74,13 +78,16 @@ def capacity_reported(state: State, event: CapacityReported, record: Record) -> 
 
 @folds(PatientsTransported)
 def patients_transported(state: State, event: PatientsTransported, record: Record) -> None:
-    mci = _mci(state, event)
+    mci, incident = _mci(state, event), state.held(event.incident_id)
+    is_first = all(load.assignment_id != event.assignment_id for load in mci.transports)
+    crew = incident.response.assignments[event.assignment_id]
+    triage.transport(incident, crew, event.patients, record.at, is_first=is_first)
     mci.transports.append(
         Transport(event.assignment_id, event.unit_id, event.hospital_id, event.patients, record.at)
     )
     mci.committed.append(event.assignment_id)
     mci.wanted = event.wanted
-    state.held(event.incident_id).response.assignments[event.assignment_id].hospital_id = event.hospital_id
+    crew.hospital_id = event.hospital_id
 
 
 @folds(TransportFailed)
@@ -98,3 +105,4 @@ def unit_staged(state: State, event: UnitStaged, record: Record) -> None:
 @folds(MciStoodDown)
 def stood_down(state: State, event: MciStoodDown, record: Record) -> None:
     _mci(state, event).stood_down = True
+    triage.release(state.held(event.incident_id), record.at)

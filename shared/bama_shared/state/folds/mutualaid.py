@@ -1,7 +1,10 @@
+from msgspec.structs import replace
+
 from bama_shared.events import Record
 from bama_shared.events.intake.incidents import IncidentMerged, IncidentReopened
 from bama_shared.events.mutualaid.network import ResourcesCancelled, ResourcesRequested
 from bama_shared.events.mutualaid.polls import (
+    BY_THE_DISPATCHER,
     AidProgressed,
     AidStoodDown,
     AssignmentDoubted,
@@ -13,11 +16,14 @@ from bama_shared.events.mutualaid.polls import (
     PollOpened,
     PollWithdrawn,
 )
+from bama_shared.state import asking, care
 from bama_shared.state.aid import Aid, Poll, PollStatus, ResourceRequest
 from bama_shared.state.assignments import Assignment
+from bama_shared.state.coverage import needs_for
 from bama_shared.state.model import State
 from bama_shared.state.registry import folds
 from bama_shared.times import after
+from bama_shared.vocabulary import SCENE
 
 
 def _end(state: State, event: PollEvent, status: PollStatus, record: Record) -> Poll:
@@ -43,14 +49,15 @@ def poll_opened(state: State, event: PollOpened, record: Record) -> None:
         event.round,
         event.aid,
         event.by_hand,
+        site=event.site,
     )
 
 
 @folds(PollAccepted)
 def poll_accepted(state: State, event: PollAccepted, record: Record) -> None:
-    poll, response = _end(state, event, "accepted", record), state.held(event.incident_id).response
+    poll = _end(state, event, "accepted", record)
     poll.assignment_ids += (event.assignment_id,)
-    response.assignments[event.assignment_id] = Assignment(
+    sent = Assignment(
         id=event.assignment_id,
         incident_id=event.incident_id,
         unit_id=event.call_sign,
@@ -62,10 +69,13 @@ def poll_accepted(state: State, event: PollAccepted, record: Record) -> None:
         due_at=after(record.at, event.eta_s),
         poll_id=poll.id,
         manual=poll.by_hand,
-        promised=True,
+        standing="promised",
+        patient_id=event.patient_id,
+        site=poll.site,
         ground=poll.ground,
         extended=event.eta_s >= state.region.rules.extended_eta_s,
     )
+    asking.send(state.held(event.incident_id), sent, record.at, beyond_needs=event.beyond_needs)
 
 
 @folds(PollDeclined)
@@ -90,45 +100,52 @@ def offer_refused(state: State, event: OfferRefused, record: Record) -> None:
 
 @folds(AidProgressed)
 def aid_progressed(state: State, event: AidProgressed, record: Record) -> None:
-    response = state.held(event.incident_id).response
-    assignment = response.assignments[event.assignment_id]
+    incident = state.held(event.incident_id)
+    assignment = incident.response.assignments[event.assignment_id]
     assignment.hospital_id = event.hospital_id or assignment.hospital_id
-    if event.eta_s is not None:
+    if event.eta_s is not None and assignment.on_its_way:
         assignment.eta_s, assignment.due_at = event.eta_s, after(record.at, event.eta_s)
         assignment.extended = event.eta_s >= state.region.rules.extended_eta_s
         assignment.reconfirmed = assignment.queried_at is not None
     if event.status == "cleared":
-        response.clear(assignment, record.at, event.reason)
-        response.queued.clear()
+        care.release(incident, assignment, event.reason, record.at)
     elif event.status == "delayed":
-        assignment.delay_advised = True
+        assignment.advise(record.at, event.eta_s)
     else:
-        assignment.move(event.status, record.at)
+        if event.eta_s is not None and assignment.standing == "doubted":
+            assignment.standing = "relied_on"
+        care.progress(incident, assignment, event.status, record.at)
 
 
 @folds(AidStoodDown)
 def aid_stood_down(state: State, event: AidStoodDown, record: Record) -> None:
     response = state.held(event.incident_id).response
     response.assignments[event.assignment_id].end(record.at, "stood_down")
+    if event.reason == BY_THE_DISPATCHER:
+        asking.take_back(state.held(event.incident_id), event.assignment_id, record.at)
     response.queued.clear()
 
 
 @folds(AssignmentDoubted)
 def assignment_doubted(state: State, event: AssignmentDoubted, record: Record) -> None:
     response = state.held(event.incident_id).response
-    response.assignments[event.assignment_id].covers = False
+    response.assignments[event.assignment_id].standing = "doubted"
     response.queued.clear()
 
 
 @folds(ResourcesRequested)
 def resources_requested(state: State, event: ResourcesRequested, record: Record) -> None:
     request = ResourceRequest(event.request_id, event.resources, event.aid, event.ground)
-    state.held(event.incident_id).aid.requests[request.id] = request
+    incident = state.held(event.incident_id)
+    incident.aid.requests[request.id] = request
+    needs = [replace(need, patient_id=event.patient_id) for need in needs_for(request.id, request.resources)]
+    asking.ask_for(incident, needs, request.id, record.at, to_meet=request.aid == "intercept")
 
 
 @folds(ResourcesCancelled)
 def resources_cancelled(state: State, event: ResourcesCancelled, record: Record) -> None:
     del state.held(event.incident_id).aid.requests[event.request_id]
+    asking.take_back(state.held(event.incident_id), event.request_id, record.at)
 
 
 @folds(IncidentMerged)
@@ -138,6 +155,8 @@ def polls_merged(state: State, event: IncidentMerged, record: Record) -> None:
     for poll in merged.aid.polls.values():
         # A partner that is thinking it over is not asked anew, unless another is being asked for the same.
         goes_on = poll.status == "open" and (poll.level, poll.kind) not in asking
+        if poll.site == SCENE and merged.id in kept.places:
+            poll.site = merged.id
         poll.incident_id, poll.revision = kept.id, kept.revision if goes_on else -1
     kept.aid.polls |= merged.aid.polls
     kept.aid.requests |= merged.aid.requests

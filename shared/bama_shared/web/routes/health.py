@@ -1,5 +1,3 @@
-from collections import Counter
-
 from fastapi import APIRouter, Request
 from pydantic import Field
 
@@ -42,14 +40,17 @@ async def ready(request: Request) -> Ready:
     if node.draining:
         raise Unavailable("This replica is stopping.")
     await node.replica.catch_up()
-    incidents: Counter[str] = Counter()
     failing = list(failures(node.state, node.isolations))
     if stopped := sorted({failure.rule for failure in failing if failure.stops_rule}):
         raise Unavailable(f"Failing for all incidents: {', '.join(stopped)}. The log has the traceback.")
-    for failure in failing:
-        incidents[failure.rule] += failure.incident_id is not None
+    incidents = {
+        failure.rule: {each.incident_id for each in failing if each.rule == failure.rule}
+        for failure in failing
+    }
     return Ready(
         position=node.state.position,
         nats=node.part(Bus).client.is_connected,
-        failing_rules=[FailingRule(rule=rule, incidents=count) for rule, count in incidents.items()],
+        failing_rules=[
+            FailingRule(rule=rule, incidents=len(ids - {None})) for rule, ids in incidents.items()
+        ],
     )

@@ -1,0 +1,156 @@
+"""What becomes of the patients when two incidents become one, or a call moves one, and when that is undone."""
+
+from copy import deepcopy
+from datetime import datetime
+from itertools import zip_longest
+
+from msgspec.structs import replace
+
+from bama_shared.location import Location
+from bama_shared.state import asking, care, sites
+from bama_shared.state.assignments import Query
+from bama_shared.state.incidents import Incident
+from bama_shared.state.needs import greater, needs_in_all
+from bama_shared.state.patients import Patient, Place
+from bama_shared.vocabulary import SCENE
+
+
+def absorb(kept: Incident, merged: Incident) -> None:
+    """Two patients are taken for one only where that leaves no place unvisited and no need unmet.
+
+    The merged incident keeps its own list, as it stood, for the merge to be undone.
+    """
+    theirs, sent = deepcopy(merged.patients), list(merged.response.assignments.values())
+    here, there = kept.place(SCENE), merged.place(SCENE)
+    has_crew = any(
+        "on_scene" in unit.times for each in (kept, merged) for unit in each.response.assignments.values()
+    )
+    site = merged.id if has_crew and sites.are_apart(here, there) else SCENE
+    kept.places |= {name: place for name, place in merged.places.items() if name != SCENE}
+    if site != SCENE:
+        kept.places[site] = Place(there)
+    for patient in theirs:
+        asking.keep_needs(patient, merged.facts.needs)
+        patient.site = patient.site or site
+    for unit in sent:
+        sites.aim(kept, unit, unit.site or site)
+    kept.response.assignments |= merged.response.assignments
+    kept.assistance += merged.assistance
+    ours = _comparable(kept.patients) if site == SCENE else []
+    pairs = [(one, other) for one, other in zip_longest(ours, _comparable(theirs)) if one and other]
+    kept.patients += theirs
+    for one, other in pairs:
+        if _are_one(kept, one, other):
+            _unite(kept, one, other, [there] if _is_another_place(here, there) else [])
+
+
+def _comparable(patients: list[Patient]) -> list[Patient]:
+    """Not those whom a further unit was asked for, who were never there, or who wait at a place of their own."""
+    named = (patient for patient in patients if not patient.presumed_by)
+    real = (patient for patient in named if patient.outcome not in ("no_patient", "cancelled", "recounted"))
+    return sorted(
+        (each for each in real if each.site == SCENE or not each.is_at_a_place),
+        key=lambda each: not each.is_open,
+    )
+
+
+def _is_another_place(one: Location, other: Location) -> bool:
+    return sites.has_moved(one, other) or (other.point is None and other.address not in (None, one.address))
+
+
+def _are_one(kept: Incident, ours: Patient, theirs: Patient) -> bool:
+    if "waiting" not in (ours.status, theirs.status):  # each has a crew
+        return False
+    met, waiting = (theirs, ours) if ours.status == "waiting" else (ours, theirs)
+    had = needs_in_all(met, kept.facts.needs)
+    needs_more = set(greater(had, needs_in_all(waiting, kept.facts.needs))) != set(had)
+    return not needs_more or (met.is_at_a_place and not met.colour)
+
+
+def _unite(kept: Incident, ours: Patient, theirs: Patient, leads: list[Location]) -> None:
+    stays, goes = (theirs, ours) if theirs.status != "waiting" else (ours, theirs)
+    stays.asked, stays.share = greater(ours.asked, theirs.asked), ours.share
+    stays.colour = ours.colour or theirs.colour
+    stays.leads = (*ours.leads, *theirs.leads, *leads)
+    kept.patients.remove(goes)
+    kept.assistance = [
+        replace(need, patient_id=stays.id) if need.patient_id == goes.id else need for need in kept.assistance
+    ]
+    for unit in kept.response.assignments.values():
+        if unit.patient_id == goes.id:
+            unit.patient_id = stays.id
+            if unit.on_its_way:
+                sites.aim(kept, unit, stays.site)
+
+
+def split(incident: Incident, kept: Incident | None, at: datetime) -> None:
+    """Its patients wait again where it had them. One whom a crew has met since stays with that crew."""
+    owners = {incident.id, *incident.absorbed}
+    brought = [
+        patient for patient in (kept.patients if kept else ()) if patient.id.partition("-")[0] in owners
+    ]
+    returning = [
+        each
+        for each in brought
+        if each.status == "waiting" and each.site in (SCENE, *owners) and each.share is None
+    ]
+    staying = {patient.id for patient in brought if patient not in returning}
+    own = [
+        each
+        for each in incident.open_patients
+        if each.id not in staying and each.id.partition("-")[0] in owners
+    ]
+    for patient in own:
+        if patient.status != "waiting":
+            patient.take("is_left", at)
+        patient.given, patient.leads = (), ()
+    if not own:
+        asking.add_for_type(incident, at)
+        own = incident.patients[-1:]
+    incident.patients = own
+    if kept:
+        kept.patients = [patient for patient in kept.patients if patient not in returning]
+        _take_out(kept, incident, at)
+
+
+def _take_out(kept: Incident, incident: Incident, at: datetime) -> None:
+    """What the merge raised goes back, but a patient is never left with no need."""
+    theirs = {need.id for need in incident.assistance}
+    kept.assistance = [need for need in kept.assistance if need.id not in theirs]
+    incident.assistance = [replace(need, patient_id=None) for need in incident.assistance]
+    for patient in kept.patients:
+        own = tuple(
+            need
+            for need in patient.asked
+            if need.id.partition("-")[0] not in (incident.id, *incident.absorbed)
+        )
+        patient.asked = own if own or patient.share is not None else patient.asked
+        patient.leads = tuple(lead for lead in patient.leads if lead != incident.location)
+    if kept.status == "open" and not kept.patients:
+        asking.add_for_type(kept, at)
+
+
+def move_scene(incident: Incident, old: Location, source_id: str | None, at: datetime) -> None:
+    """The incident's place has changed. A dispatcher's correction says that the old one was wrong; a call does not."""
+    if incident.location.point:
+        sites.locate(incident, SCENE, None)
+    at_scene = [patient for patient in incident.patients if patient.is_at_a_place and patient.site == SCENE]
+    if not at_scene and source_id is None and sites.has_moved(old, incident.location):
+        for patient in (each for each in incident.patients if each.status == "waiting"):
+            sites.move(incident, patient, SCENE)
+    if incident.is_mass_casualty or not sites.has_moved(old, incident.location):
+        return
+    there = [unit for unit in incident.response.active if unit.status == "on_scene" and unit.site == SCENE]
+    if source_id and sites.are_apart(old, incident.location) and any(unit.is_there for unit in there):
+        site = f"{source_id} {len(incident.places)}"
+        incident.places[site] = Place(old)
+        for unit in there:
+            sites.aim(incident, unit, site)
+        for patient in at_scene:
+            sites.move(incident, patient, site)
+        asking.add_for_type(incident, at, source_id)
+        return
+    for unit in there:
+        care.query(incident, unit, Query("moved", "on_scene", at))
+    for patient in at_scene if source_id else ():
+        patient.leads += (old,)

@@ -1,12 +1,15 @@
 """The events that put a unit on an incident and take it off, whoever decides."""
 
 from collections.abc import Iterator
+from datetime import datetime
 
 from bama_dispatch.matching.eligibility import is_aid
+from bama_shared.errors import NotFound
 from bama_shared.events import Event, Personal
 from bama_shared.events.dispatch.assignments import Choice, RecallCause, UnitAssigned, UnitRecalled
-from bama_shared.events.dispatch.units import Trip
+from bama_shared.events.dispatch.units import Trip, UnitStatusChanged
 from bama_shared.geo import Point
+from bama_shared.location import Location
 from bama_shared.runtime.rules import Turn
 from bama_shared.state import State
 from bama_shared.state.assignments import Assignment
@@ -14,11 +17,17 @@ from bama_shared.state.coverage import Need
 from bama_shared.state.incidents import Incident
 from bama_shared.state.plan import ground_for, is_toned
 from bama_shared.state.units import Unit
-from bama_shared.vocabulary import Level
+from bama_shared.times import seconds_between
+from bama_shared.vocabulary import SCENE, Level
 
 
 def turnout_s(state: State, unit: Unit) -> float:
     return state.region.rules.muster_s if unit.must_muster else state.region.rules.turnout_s
+
+
+def held_up_s(unit: Unit, now: datetime) -> float:
+    """A crew's own word that it is delayed stands, wherever it is sent."""
+    return max(0.0, round(seconds_between(now, unit.held_up_until), 1)) if unit.held_up_until else 0.0
 
 
 def assigned(
@@ -35,6 +44,7 @@ def assigned(
     level: Level | None = None,
 ) -> UnitAssigned:
     outdoes_partner = any(each.poll_id and each.on_its_way for each in incident.response.assignments.values())
+    site = need.site if need else SCENE
     aid = need is not None and is_aid(incident, unit.agency_id, unit.held_for)
     return UnitAssigned(
         turn.new_id("assignment"),
@@ -43,7 +53,7 @@ def assigned(
         unit.agency_id,
         need.id if need else None,
         eta_s,
-        turnout_s(state, unit),
+        max(turnout_s(state, unit), held_up_s(unit, turn.now)),
         choice,
         basis,
         level,
@@ -51,6 +61,9 @@ def assigned(
         assisting=assisting,
         ground=ground_for(state, incident, need) if need and aid else None,
         diverted_from=unit.incident_id,
+        patient_id=need.patient_id if need else None,
+        site=site,
+        destination=incident.place(site) if site in incident.places else None,
     )
 
 
@@ -81,6 +94,22 @@ def assignment_of(state: State, unit: Unit) -> Assignment | None:
     )
 
 
+def _assignment_ids(incident: Incident, _: State) -> list[str]:
+    return list(incident.response.assignments)
+
+
+def find_assignment(state: State, assignment_id: str) -> Assignment:
+    for incident in state.with_key(_assignment_ids, assignment_id).values():
+        return incident.response.assignments[assignment_id]
+    raise NotFound(f"There is no assignment {assignment_id!r}.")
+
+
+def destination_of(state: State, unit: Unit) -> Location:
+    """Of a unit that is on an incident."""
+    incident = state.held(unit.incident_id or "")
+    return incident.place(incident.response.assignments[unit.assignment_id or ""].site)
+
+
 def _surplus(incident: Incident, _: State) -> list[Assignment]:
     driving = [
         each for each in incident.response.assignments.values() if each.on_its_way and each.poll_id is None
@@ -92,4 +121,16 @@ def recall_surplus(state: State, turn: Turn) -> Iterator[Event]:
     for _, spare in state.answers(_surplus):
         for each in spare:
             unit = state.units[each.unit_id]
-            yield recalled(state, unit, "not_needed", unit.position(turn.now))
+            if each.standing == "doubted" and not unit.must_muster:
+                yield from non_response(state, unit, unit.position(turn.now))
+            else:
+                yield recalled(state, unit, "not_needed", unit.position(turn.now))
+
+
+def non_response(state: State, unit: Unit, here: Point) -> list[Event]:
+    """ACK-3. It is not sent to the next call either, until it reports available."""
+    trip = trip_home(state, unit, here)
+    return [
+        recalled(state, unit, "non_response", here),
+        UnitStatusChanged(unit.id, unit.agency_id, "out_of_service", trip, reason="non_response"),
+    ]

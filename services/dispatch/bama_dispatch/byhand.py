@@ -2,16 +2,21 @@
 
 from dataclasses import dataclass
 
-from bama_dispatch.assigning import assigned, assignment_of, recalled
+from msgspec.structs import replace
+
+from bama_dispatch.assigning import assigned, assignment_of, destination_of, recalled
+from bama_dispatch.assigning import find_assignment as find_assignment
+from bama_dispatch.matching.stopgaps import unreached
 from bama_dispatch.positions import Located
 from bama_shared.errors import Conflict, Invalid, NotFound
 from bama_shared.events import Event, Personal
 from bama_shared.events.dispatch.assignments import Choice, EtaSource, RecommendationOverridden, UnitAssigned
 from bama_shared.events.dispatch.units import Trip, UnitStatusChanged
+from bama_shared.location import Location
 from bama_shared.runtime.rules import Turn
 from bama_shared.state import State
 from bama_shared.state.assignments import Assignment, Recommendation
-from bama_shared.state.coverage import Need, cover
+from bama_shared.state.coverage import TREATING_KINDS, Need, cover, first_aid_for
 from bama_shared.state.faults import unless_faulty
 from bama_shared.state.incidents import Incident
 from bama_shared.state.plan import require_order_from_scene
@@ -42,7 +47,7 @@ class AssignUnit:
         incident, unit = state.open_incident(self.incident_id), state.unit(self.unit_id)
         here = self.estimate.located.point
         if unit.incident_id == incident.id and self.en_route and unit.status == "dispatched":
-            return [_rolling(incident, unit, unit.assignment_id, self.estimate)]
+            return [_rolling(incident, unit, unit.assignment_id, self.estimate, destination_of(state, unit))]
         events = self._free(state, turn, incident, unit)
         need, overridden = self._need(state, turn, incident, unit)
         recommended = next(
@@ -59,7 +64,9 @@ class AssignUnit:
             )
         if overridden:
             other = state.units[overridden.unit_id]
-            events.append(recalled(state, other, "by_hand", other.position(turn.now)))
+            events.append(
+                replace(recalled(state, other, "by_hand", other.position(turn.now)), overridden=True)
+            )
         why = f"Sent by hand in place of {proposed}." if proposed else "Sent by hand."
         choice = Choice(
             "dispatcher",
@@ -77,7 +84,11 @@ class AssignUnit:
         return [
             *events,
             sent,
-            *([_rolling(incident, unit, sent.assignment_id, self.estimate)] if self.en_route else []),
+            *(
+                [_rolling(incident, unit, sent.assignment_id, self.estimate, incident.place(sent.site))]
+                if self.en_route
+                else []
+            ),
         ]
 
     def _free(self, state: State, turn: Turn, incident: Incident, unit: Unit) -> list[Event]:
@@ -107,7 +118,12 @@ class AssignUnit:
         recommendations = incident.response.recommendations.values()
         suitable = [each for each in coverage.open if each.is_met_by(unit.level, unit.kind)]
         meant = {each.need_id for each in recommendations if each.unit_id == (self.instead_of or unit.id)}
-        suitable += [each for each in coverage.met if each.id in meant]
+        suitable += [
+            each
+            for each in (*coverage.met, *map(first_aid_for, coverage.open + tuple(coverage.met)))
+            if each.id in meant
+        ]
+        suitable += unless_faulty(lambda: _ahead_of_the_right_unit(incident, unit), [])
         need = max(suitable, key=lambda each: each.id in meant, default=None)
         if self.instead_of is None:
             return need, None
@@ -124,8 +140,16 @@ class AssignUnit:
         return next((seat for seat, each in coverage.met.items() if each is overridden), need), overridden
 
 
-def _rolling(incident: Incident, unit: Unit, assignment_id: str | None, estimate: Estimate) -> Event:
-    trip = Trip.between(estimate.located.point, incident.location.point, estimate.eta_s or 0)
+def _ahead_of_the_right_unit(incident: Incident, unit: Unit) -> list[Need]:
+    """PAT-6: a lesser unit that is sent while the right one is absent or extended is for that same patient."""
+    lesser = (need for need, _ in unreached(incident) if not need.is_met_by(unit.level, unit.kind))
+    return [first_aid_for(need) for need in lesser if unit.kind in TREATING_KINDS]
+
+
+def _rolling(
+    incident: Incident, unit: Unit, assignment_id: str | None, estimate: Estimate, to: Location
+) -> Event:
+    trip = Trip.between(estimate.located.point, to.point, estimate.eta_s or 0)
     return UnitStatusChanged(unit.id, unit.agency_id, "en_route", trip, incident.id, assignment_id)
 
 
@@ -139,16 +163,6 @@ def find_recommendation(state: State, recommendation_id: str) -> Recommendation:
     raise NotFound(
         f"There is no recommendation {recommendation_id!r}. It may have been replaced by a newer one."
     )
-
-
-def _assignment_ids(incident: Incident, _: State) -> list[str]:
-    return list(incident.response.assignments)
-
-
-def find_assignment(state: State, assignment_id: str) -> Assignment:
-    for incident in state.with_key(_assignment_ids, assignment_id).values():
-        return incident.response.assignments[assignment_id]
-    raise NotFound(f"There is no assignment {assignment_id!r}.")
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,9 @@ from bama_dispatch.assigning import assignment_of
 from bama_dispatch.travel.etas import Travel
 from bama_shared.runtime.rules import Concern, Turn
 from bama_shared.state import State
-from bama_shared.state.assignments import Assignment
+from bama_shared.state.assignments import LOST, Assignment
 from bama_shared.state.incidents import Incident
 from bama_shared.times import spoken
-from bama_shared.views.units import en_route_deadline
 
 
 def _of(incident: Incident, _: State) -> list[Concern]:
@@ -28,36 +27,47 @@ def _of(incident: Incident, _: State) -> list[Concern]:
     for each in incident.response.assignments.values():
         if each.on_its_way:
             concerns += (
-                Concern(rule, cause, message, incident.id, each.unit_id)
+                Concern(rule, cause, message, incident.id, each.unit_id, informs=rule == "ACK-4")
                 for rule, cause, message in _on_its_way(incident, each)
             )
-    return [*concerns, *(_ended_early(incident) if incident.status == "open" else ())]
+    return [*concerns, *_queried(incident), *(_ended_early(incident) if incident.status == "open" else ())]
+
+
+def _queried(incident: Incident) -> Iterator[Concern]:
+    """WATCH-4"""
+    is_waiting = any(patient.status == "waiting" for patient in incident.patients)
+    for unit in incident.response.assignments.values():
+        if unit.query and unit.query.cause == "position" and (unit.active or is_waiting):
+            said = f"{unit.unit_id} reported {unit.query.status.replace('_', ' ')} from {unit.query.away_m:,.0f} m away"
+            if unit.active:
+                message = f"{said}. Ask the crew where it is, and confirm the status if it is right."
+            else:
+                message = f"{said}, and has cleared. The patient still waits; if not, give the outcome."
+            is_waited_on = unit.active and unit.standing != "doubted" and bool(incident.open_patients)
+            yield Concern("WATCH-4", unit.id, message, incident.id, unit.unit_id, insists=is_waited_on)
 
 
 def _ended_early(incident: Incident) -> Iterator[Concern]:
-    sent = incident.response.assignments.values()
-    for each in (each for each in sent if each.status == "completed"):
-        if each.stranded and not any(
-            other.arrived and other.dispatched_at >= each.times["completed"] and other is not each
-            for other in sent
-        ):
-            at = each.stopped_at
+    sent = incident.response.assignments
+    for site in dict.fromkeys(patient.site for patient in incident.patients if patient.status == "waiting"):
+        if (unit := sent.get(site)) and unit.reason in LOST:
+            at = incident.place(site).point
+            where = f", near {at.lat:.4f}, {at.lon:.4f}" if at and unit.poll_id is None else ""
             message = (
-                f"{each.unit_id} broke down with a patient aboard{f', near {at.lat:.4f}, {at.lon:.4f}' if at else ''}. "
-                "Its replacement is sent to the incident's place: correct that, or tell the crew."
+                f"{unit.unit_id} broke down with a patient aboard{where}. "
+                + ("Help is sent there." if where else "Help is sent to its last known place.")
+                + " Ask the crew where it is, and correct the patient's place if need be."
             )
-            yield Concern("BRM-2", f"{each.id} stranded", message, incident.id, each.unit_id)
-        elif (
-            each.covers
-            and each.reason in ("no_patient", "deceased", "refused")
-            and not (incident.aid.mci or incident.coverage.patients_gone)
-            and (incident.coverage.open or any(other.on_its_way for other in sent))
-        ):
-            message = (
-                f"{each.unit_id} has cleared ({each.reason.replace('_', ' ')}), and more units are coming or sought. "
-                "Close the incident?"
-            )
-            yield Concern("BRM-2", f"{each.id} cleared", message, incident.id, each.unit_id)
+            yield Concern("BRM-2", f"{site} stranded", message, incident.id, unit.unit_id, insists=not where)
+    if incident.coverage.open or any(unit.on_its_way for unit in sent.values()):
+        for patient in incident.ended_on_scene:
+            if patient.outcome == "no_patient" or not incident.open_patients:
+                unit = sent[patient.assignment_id or ""]
+                message = (
+                    f"{unit.unit_id} has cleared ({(patient.outcome or '').replace('_', ' ')}), "
+                    "and more units are coming or sought. Close the incident?"
+                )
+                yield Concern("BRM-2", f"{unit.id} cleared", message, incident.id, unit.unit_id)
 
 
 def _on_its_way(incident: Incident, sent: Assignment) -> Iterator[tuple[str, str, str]]:
@@ -76,7 +86,7 @@ def _on_its_way(incident: Incident, sent: Assignment) -> Iterator[tuple[str, str
             sent.id,
             f"The solver failed, so {sent.unit_id} was sent as the nearest unit. Tell operations.",
         )
-    if incident.coverage.patients_gone:
+    if incident.coverage.patients_gone and sent.manual and not incident.ended_on_scene:
         yield (
             "BRM-2",
             sent.id,
@@ -89,12 +99,8 @@ def dispatch_concerns(state: State, turn: Turn) -> Iterator[Concern]:
         yield from concerns
     diverting = {each.hospital_id for each in state.notices.in_force("hospital_diversion", turn.now)}
     for unit in state.units.values():
-        if unit.status == "dispatched":
-            if (deadline := en_route_deadline(state, unit)) and turn.reached(deadline):
-                message = f"{unit.id} has not gone en route. Check on the crew."
-                yield Concern("ACK-6", unit.assignment_id or "", message, unit.incident_id, unit.id)
-        elif unit.reason == "non_response":
-            message = f"{unit.id} failed to acknowledge, and is out of service until it reports available."
+        if unit.reason == "non_response":
+            message = f"{unit.id} did not respond, and is out of service until it reports available."
             yield Concern("ACK-3", f"{unit.id} {unit.status_at}", message, None, unit.id)
         elif (
             diverting

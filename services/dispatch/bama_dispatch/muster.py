@@ -14,7 +14,7 @@ from bama_shared.state.coverage import Need
 from bama_shared.state.incidents import Incident
 from bama_shared.state.units import Unit
 from bama_shared.times import spoken
-from bama_shared.vocabulary import Level
+from bama_shared.vocabulary import SCENE, Level
 
 
 def _mustered(incident: Incident, _: State) -> list[tuple[str, str]]:
@@ -43,9 +43,8 @@ def _need_for(incident: Incident, unit: Unit, level: Level) -> Need | None:
         for need, each in incident.coverage.met.items()
         if each.on_its_way and each.agency_id != unit.agency_id
     ]
-    return next(
-        (need for need in (*incident.coverage.open, *coming) if need.is_met_by(level, unit.kind)), None
-    )
+    at_scene = (need for need in (*incident.coverage.open, *coming) if need.site == SCENE)
+    return next((need for need in at_scene if need.is_met_by(level, unit.kind)), None)
 
 
 @dataclass(frozen=True)

@@ -2,17 +2,15 @@
 
 from dataclasses import dataclass
 
-from bama_dispatch.assigning import recalled, trip_home
+from bama_dispatch.assigning import non_response
 from bama_dispatch.hearing import hear
 from bama_dispatch.status import ReportStatus, on_its_way
 from bama_shared.events import Event, Personal
 from bama_shared.events.dispatch.assignments import DelayAdvised, ReadbackHeard
-from bama_shared.events.dispatch.units import UnitStatusChanged
 from bama_shared.geo import Point
 from bama_shared.runtime.rules import Turn
 from bama_shared.runtime.service import Resources
 from bama_shared.state import State
-from bama_shared.state.units import Unit
 
 
 class Neighborhoods(frozenset[str]):
@@ -35,7 +33,9 @@ class ReadBack:
         unit, assignment = on_its_way(state, turn, self.unit_id)
         entry, rules = state.region.unit_by_id.get(unit.id), state.region.rules
         names = [unit.id, *([entry.radio] if entry and entry.radio else [])]
-        heard = hear(self.text, names, state.held(assignment.incident_id).location, self.neighborhoods)
+        heard = hear(
+            self.text, names, state.held(assignment.incident_id).place(assignment.site), self.neighborhoods
+        )
         extended = heard.extended or (heard.eta_s or 0) >= rules.extended_eta_s
         ids = (assignment.id, assignment.incident_id, unit.id, unit.agency_id)
         events: list[Event] = [
@@ -51,12 +51,3 @@ class ReadBack:
         if extended and heard.eta_s:
             events.append(DelayAdvised(*ids, heard.eta_s, extended))
         return events
-
-
-def non_response(state: State, unit: Unit, here: Point) -> list[Event]:
-    """ACK-3. It is not sent to the next call either, until it reports available."""
-    trip = trip_home(state, unit, here)
-    return [
-        recalled(state, unit, "non_response", here),
-        UnitStatusChanged(unit.id, unit.agency_id, "out_of_service", trip, reason="non_response"),
-    ]

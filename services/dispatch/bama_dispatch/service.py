@@ -1,9 +1,12 @@
 from bama_dispatch.assigning import recall_surplus
+from bama_dispatch.chasing import chase_late_units, doubt_late_units
 from bama_dispatch.concerns import IdleClosures, dispatch_concerns
 from bama_dispatch.matching.matcher import Matcher
+from bama_dispatch.meeting import LocatePatients
 from bama_dispatch.moveup import MoveUp
 from bama_dispatch.muster import SendMustered
 from bama_dispatch.positions import Tracker
+from bama_dispatch.queries import CheckPositions
 from bama_dispatch.readback import Neighborhoods
 from bama_dispatch.routes import assignments, hospitals, positions, prompts, units
 from bama_dispatch.shifts import change_shifts
@@ -19,9 +22,16 @@ def service(resources: Resources) -> Service:
     return Service(
         Rules(
             "dispatch",
-            reactions=[recall_surplus, change_shifts, SendMustered(travel, tracker)],
+            reactions=[
+                CheckPositions(tracker),
+                doubt_late_units,
+                recall_surplus,
+                change_shifts,
+                LocatePatients(tracker),
+                SendMustered(travel, tracker),
+            ],
             planners=[Reviser(travel, tracker), Matcher(travel, tracker), move_up],
-            watches=[dispatch_concerns, IdleClosures(travel)],
+            watches=[dispatch_concerns, chase_late_units, IdleClosures(travel)],
         ),
         routers=[
             positions.router,

@@ -1,8 +1,13 @@
 """A unit's status, as a state machine."""
 
 from dataclasses import dataclass
+from datetime import datetime
+
+from msgspec.structs import replace
 
 from bama_dispatch.assigning import assignment_of, trip_home
+from bama_dispatch.positions import Fix
+from bama_dispatch.queries import contradiction
 from bama_shared.errors import Conflict, Refused
 from bama_shared.events import Event, Personal
 from bama_shared.events.dispatch.assignments import DelayAdvised
@@ -34,6 +39,7 @@ class ReportStatus:
     remarks: str | None = None
     incident_id: str | None = None  # the one that the crew believes it is on
     fix: Point | None = None
+    fix_at: datetime | None = None  # now, by default
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
         unit = state.unit(self.unit_id)
@@ -50,6 +56,7 @@ class ReportStatus:
             reason = reason if unit.status == "at_hospital" else "breakdown"  # unless told how the call ended
         trip = self._trip(state, unit, assignment, self.fix or unit.position(turn.now))
         return [
+            *(self._queries(state, turn, assignment) if assignment else ()),
             UnitStatusChanged(
                 unit.id,
                 unit.agency_id,
@@ -60,8 +67,18 @@ class ReportStatus:
                 hospital_id,
                 reason,
                 personal=Personal.of_remarks(self.remarks if assignment else None),
-            )
+            ),
         ]
+
+    def _queries(self, state: State, turn: Turn, assignment: Assignment) -> list[Event]:
+        """WATCH-4. They come first, so that the status settles nothing."""
+        fix = Fix(self.fix, self.fix_at or turn.now) if self.fix else None
+        if self.status == "on_scene" or self.status == "at_hospital":
+            crew = replace(assignment, hospital_id=self.hospital_id or assignment.hospital_id)
+            return contradiction(state, crew, self.status, turn.now, fix)
+        if assignment.status == "on_scene" and self.fix_at:
+            return contradiction(state, assignment, "on_scene", assignment.times["on_scene"], fix)
+        return []
 
     def _check(self, state: State, unit: Unit, assignment: Assignment | None) -> None:
         incident = state.held(assignment.incident_id) if assignment else None
@@ -92,12 +109,14 @@ class ReportStatus:
     def _trip(self, state: State, unit: Unit, assignment: Assignment | None, here: Point) -> Trip:
         if assignment is None or self.status in ("available", "out_of_service"):
             return trip_home(state, unit, here)
-        scene = state.held(assignment.incident_id).location.point
+        scene = state.held(assignment.incident_id).place(assignment.site).point
         hospital = state.region.hospital_by_id.get(self.hospital_id or assignment.hospital_id or "")
         if self.status == "en_route":
             return Trip.between(here, scene, assignment.eta_s or 0)
         if self.status == "transporting" and hospital:
             return Trip.between(here, hospital.point, state.region.travel.line_s(here, hospital.point))
+        if self.fix and self.status in ("on_scene", "at_hospital"):
+            return Trip.between(self.fix)
         return Trip.between((scene if self.status == "on_scene" else hospital and hospital.point) or here)
 
 
@@ -112,7 +131,7 @@ def on_its_way(state: State, turn: Turn, unit_id: str) -> tuple[Unit, Assignment
 
 @dataclass(frozen=True)
 class AdviseDelay:
-    """ACK-4 and ACK-6"""
+    """ACK-4, ACK-6 and WATCH-1: it moves the deadline of whatever the crew is to do next."""
 
     unit_id: str
     eta_s: float | None = None
@@ -120,8 +139,12 @@ class AdviseDelay:
     remarks: str | None = None
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
-        unit, assignment = on_its_way(state, turn, self.unit_id)
-        extended = self.extended or (self.eta_s or 0) >= state.region.rules.extended_eta_s
+        unit = state.unit(self.unit_id)
+        require_own_unit(turn.actor, unit)
+        if (assignment := assignment_of(state, unit)) is None:
+            raise Conflict(f"{unit.id} is {unit.status}, not on an incident.")
+        is_long = self.extended or (self.eta_s or 0) >= state.region.rules.extended_eta_s
+        extended = is_long and assignment.on_its_way
         personal = Personal.of_remarks(self.remarks)
         return [
             DelayAdvised(

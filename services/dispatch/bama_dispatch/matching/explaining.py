@@ -70,7 +70,9 @@ def explain(
         reason += f", diverted from incident {supply.incident_id}, priority {supply.priority}"
     if demand.incumbent is not None:
         reason += f", in place of {problem.supplies[demand.incumbent].unit_id}"
-    if demand.partner_due_s is not None:
+    if demand.need.is_first_aid and demand.incumbent is None:
+        reason += ", to help until the unit that is needed can arrive"
+    elif demand.partner_due_s is not None:
         reason += f", ahead of a partner's unit that is {spoken(demand.partner_due_s)} away"
     if by == "fallback":
         reason += "; the solver failed, so calls were served one at a time"

@@ -2,20 +2,24 @@
 
 from collections import Counter
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from operator import attrgetter
 
-from bama_dispatch.assigning import turnout_s
+from msgspec.structs import replace
+
+from bama_dispatch.assigning import held_up_s, turnout_s
+from bama_dispatch.matching.costs import BEAT_PARTNER_BY_S
 from bama_dispatch.matching.eligibility import terms_for
-from bama_dispatch.matching.problem import Demand, Fleet, Problem, Supply
+from bama_dispatch.matching.problem import Demand, Fleet, Problem, Supply, Terms
+from bama_dispatch.matching.stopgaps import wanting_a_stopgap
 from bama_dispatch.positions import Tracker
 from bama_dispatch.shifts import is_off_shift
 from bama_dispatch.travel.etas import Conditions
 from bama_shared.runtime.rules import Turn
 from bama_shared.state import State
 from bama_shared.state.assignments import Assignment
-from bama_shared.state.coverage import AMBULANCE, Need
+from bama_shared.state.coverage import Need, first_aid_for
 from bama_shared.state.incidents import Incident
 from bama_shared.state.plan import is_toned
 from bama_shared.state.units import Unit
@@ -23,12 +27,18 @@ from bama_shared.times import after, seconds_between
 
 # Of a long queue, the oldest needs of each priority and kind are weighed: this many, and two for each unit.
 WEIGHED = 20
+STOPGAP_WITHIN_S = 3600  # where the right unit is absent
 
 Seats = list[tuple[Need, Assignment]]
 
 
 def open_needs(incident: Incident, _: State) -> tuple[Need, ...]:
-    return incident.coverage.open if incident.location.point else ()
+    return tuple(need for need in incident.coverage.open if incident.place(need.site).point)
+
+
+def is_aboard(incident: Incident, need: Need) -> bool:
+    carrier = incident.response.assignments.get(need.site)
+    return carrier is not None and carrier.active
 
 
 def is_raced_for(incident: Incident) -> bool:
@@ -43,7 +53,7 @@ def is_raced_for(incident: Incident) -> bool:
 def contestable(incident: Incident, state: State) -> Seats:
     """Needs met by a unit on its way that the matcher may take back or, if it is a partner's, outdo."""
     sent = incident.response.assignments.values()
-    if incident.status != "open" or not incident.location.point or not any(each.on_its_way for each in sent):
+    if incident.status != "open" or not any(each.on_its_way for each in sent):
         return []
     if incident.is_regional or (incident.request and incident.request.kind != "help"):
         return []
@@ -57,11 +67,16 @@ def contestable(incident: Incident, state: State) -> Seats:
     )
     seats = []
     for need, each in met.items():
-        if each.on_its_way and not each.manual and (each.poll_id or may_lose):
+        if (
+            each.on_its_way
+            and not each.manual
+            and (each.poll_id or may_lose)
+            and incident.place(need.site).point
+        ):
             if seated[each.id] == 1:
                 seats.append((need, each))
-            elif need is not AMBULANCE:  # it meets both, so only another ambulance can take its place
-                seats.append((Need(need.id, need.level, "ambulance"), each))
+            elif not need.is_fallback:  # it meets both, so only another ambulance can take its place
+                seats.append((replace(need, kind="ambulance"), each))
     return seats
 
 
@@ -83,6 +98,7 @@ class Situation:
     driving: list[tuple[Incident, Need, Assignment]]
     partners: list[tuple[Incident, Need, Assignment]]
     chances: set[Hashable]
+    stopgaps: list[tuple[Incident, Need, Assignment | None]] = field(default_factory=list)
 
     @classmethod
     def of(cls, state: State, turn: Turn, conditions: Conditions) -> "Situation":
@@ -107,7 +123,13 @@ class Situation:
                     chances.add((each.id, each.due_at, each.queried_at))
         for incident, until in state.answers(_set_aside):
             chances |= {(incident.id, unit_id, at) for unit_id, at in until.items() if turn.reached(at)}
-        return cls(state.answers(open_needs), free, driving, partners, chances)
+        stopgaps = (
+            [(incident, *each) for incident, found in state.answers(wanting_a_stopgap) for each in found]
+            if free
+            else []
+        )
+        chances |= {(incident.id, need, first and first.due_at) for incident, need, first in stopgaps}
+        return cls(state.answers(open_needs), free, driving, partners, chances, stopgaps)
 
 
 def _set_aside(incident: Incident, _: State) -> dict[str, datetime]:
@@ -141,7 +163,21 @@ class Gatherer:
             demand = self._demand(incident, need)
             demand.partner_assignment_id, demand.partner_due_s = each.id, self._due_in_s(each)
             problem.demands.append(demand)
+        for incident, need, first in situation.stopgaps:
+            self._add_stopgap(incident, need, first)
         return problem
+
+    def _add_stopgap(self, incident: Incident, need: Need, first: Assignment | None) -> None:
+        """A unit that could meet the need itself is weighed for that, unless the first has said that it is late."""
+        fleets, is_late = self.problem.fleets, first is not None and first.delay_advised
+        if is_late or any(not need.is_met_by(fleet.level, fleet.kind) for fleet in fleets):
+            demand = self._demand(incident, first_aid_for(need))
+            for index, fleet in enumerate(fleets):
+                if not is_late and need.is_met_by(fleet.level, fleet.kind):
+                    demand.terms[index] = Terms("it is weighed for the need itself")
+            due_s = self._due_in_s(first) if first else STOPGAP_WITHIN_S
+            demand.partner_due_s = due_s - self._state.region.rules.much_sooner_s + BEAT_PARTNER_BY_S
+            self.problem.demands.append(demand)
 
     def _add_waiting(self, situation: Situation) -> None:
         problem, weighed = self.problem, Counter[Hashable]()
@@ -170,7 +206,7 @@ class Gatherer:
             fleet = self._fleets[key] = len(self._fleets), turnout_s(self._state, unit)
             self.problem.fleets.append(Fleet(*key))
         at = self._tracker.locate(self._state, unit, self._now)
-        return Supply(unit.id, fleet[0], at.point, at.fix_age_s, fleet[1])
+        return Supply(unit.id, fleet[0], at.point, at.fix_age_s, max(fleet[1], held_up_s(unit, self._now)))
 
     def _driving(self, incident: Incident, assignment: Assignment) -> Supply:
         supply = self._supply(self._state.units[assignment.unit_id])
@@ -192,7 +228,7 @@ class Gatherer:
         )
 
     def _demand(self, incident: Incident, need: Need) -> Demand:
-        scene, response = incident.location.point, incident.response
+        scene, response = incident.place(need.site).point, incident.response
         assert scene is not None
         return Demand(
             incident.id,
@@ -202,7 +238,8 @@ class Gatherer:
             incident.priority,
             max(0.0, seconds_between(incident.waiting_since, self._now)),
             [terms_for(self._state, incident, need, each, self._now) for each in self.problem.fleets],
-            attended=bool(incident.coverage.met),
+            attended=any(each.patient_id == need.patient_id for each in incident.coverage.met)
+            or is_aboard(incident, need),
             goes_first=incident.request is not None and incident.request.kind == "crew_emergency",
             set_aside=frozenset(
                 unit_id for unit_id, until in response.set_aside.items() if until > self._now

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from bama_dispatch.assigning import assigned, recalled
 from bama_dispatch.matching.gathering import is_raced_for
+from bama_dispatch.matching.stopgaps import wanting_a_stopgap
 from bama_dispatch.shifts import is_off_shift
 from bama_shared.events import Event
 from bama_shared.events.dispatch.assignments import (
@@ -17,7 +18,7 @@ from bama_shared.events.dispatch.assignments import (
 from bama_shared.geo import Point
 from bama_shared.runtime.rules import Turn
 from bama_shared.state import State
-from bama_shared.state.coverage import Need
+from bama_shared.state.coverage import Need, first_aid_for
 from bama_shared.state.incidents import Incident
 from bama_shared.state.plan import is_toned
 
@@ -121,6 +122,8 @@ def _holds(state: State, turn: Turn, move: Move) -> bool:
         return False
     if move.leaves is None and (not unit.is_free or is_off_shift(state, unit, turn.now)):
         return False
+    if move.replaces is None and move.need.is_first_aid:
+        return any(first_aid_for(need) == move.need for need, _ in wanting_a_stopgap(incident, state))
     if move.replaces is None:
         return move.need in incident.coverage.open
     holders = incident.coverage.met.values()

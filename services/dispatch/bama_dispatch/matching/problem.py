@@ -54,13 +54,13 @@ class Demand:
     priority: int
     waited_s: float
     terms: list[Terms]  # by fleet
-    attended: bool  # whether its incident has any unit
+    attended: bool  # whether its patient has any unit
     goes_first: bool = False  # BAMA-6: a crew's own emergency
     set_aside: frozenset[str] = frozenset()
     incumbent: int | None = None  # the supply that is on its way to it
     recommended: str | None = None
     partner_assignment_id: str | None = None  # BAMA-5: it is met, by a unit that is due in `partner_due_s`
-    partner_due_s: float | None = None
+    partner_due_s: float | None = None  # for a stopgap too, which takes only a unit that nothing else wants
 
 
 @dataclass(slots=True)

@@ -6,8 +6,7 @@ import numpy as np
 
 from bama_dispatch.matching.costs import Pricing
 from bama_dispatch.matching.flow import cheapest_matching
-from bama_dispatch.matching.problem import Problem
-from bama_shared.state.coverage import AMBULANCE
+from bama_dispatch.matching.problem import Demand, Problem
 from bama_shared.vocabulary import LEVEL_RANK
 
 Matching = dict[int, int]  # demands to supplies
@@ -16,14 +15,14 @@ Matching = dict[int, int]  # demands to supplies
 def match_jointly(problem: Problem, pricing: Pricing) -> Matching:
     """Three things are known only from a solution, so each is added and the problem solved again: a core
     that would be given away, an ambulance to join a fly car, and a call whose hardest need found nobody."""
-    by_incident = _new_needs(problem)
+    by_patient = _new_needs(problem)
     held_back = {
         needs[-1]
-        for needs in by_incident.values()
-        if needs[1:] and problem.demands[needs[-1]].need is AMBULANCE
+        for needs in by_patient.values()
+        if needs[1:] and problem.demands[needs[-1]].need.is_fallback
     }
     rows = [row for row in range(len(problem.demands)) if row not in held_back]
-    unattended = {needs[0] for needs in by_incident.values() if not problem.demands[needs[0]].attended}
+    unattended = {needs[0] for needs in by_patient.values() if not problem.demands[needs[0]].attended}
     _keep_last_units(problem, pricing)
     cores: list[str] = []
     while True:
@@ -34,7 +33,7 @@ def match_jointly(problem: Problem, pricing: Pricing) -> Matching:
             for each in problem.reserving
             if each not in cores and _gives_core_away(problem, matching, each)
         ]
-        for needs in by_incident.values():
+        for needs in by_patient.values():
             if needs[-1] not in rows and not _brings_ambulance(problem, matching, needs[:-1]):
                 rows.append(needs[-1])
             if needs[0] in unattended and not any(row in matching for row in needs):
@@ -48,9 +47,11 @@ def match_nearest(problem: Problem, pricing: Pricing) -> Matching:
     demands = problem.demands
     matching = {row: each.incumbent for row, each in enumerate(demands) if each.incumbent is not None}
     waiting = (row for needs in _new_needs(problem).values() for row in needs)
-    for row in sorted(
+    in_order = sorted(
         waiting, key=lambda row: (not demands[row].goes_first, demands[row].priority, -demands[row].waited_s)
-    ):
+    )
+    stopgaps = [row for row, each in enumerate(demands) if each.need.is_first_aid and each.incumbent is None]
+    for row in (*in_order, *stopgaps):
         if is_moot(problem, matching, row):
             continue
         for supply in np.argsort(pricing.arrive_s[row], kind="stable").tolist():
@@ -67,23 +68,32 @@ def match_nearest(problem: Problem, pricing: Pricing) -> Matching:
 def is_moot(problem: Problem, matching: Matching, row: int) -> bool:
     """An ambulance is not sought beside an ALS unit that is one."""
     demand = problem.demands[row]
-    if demand.need is not AMBULANCE or demand.incumbent is not None:
+    if not demand.need.is_fallback or demand.incumbent is not None:
         return False
     others = [
-        each for each in matching if each != row and problem.demands[each].incident_id == demand.incident_id
+        each for each in matching if each != row and _patient(problem.demands[each]) == _patient(demand)
     ]
     return _brings_ambulance(problem, matching, others)
 
 
-def _new_needs(problem: Problem) -> dict[str, list[int]]:
-    """By incident, the hardest first."""
-    by_incident = defaultdict(list)
+def _patient(demand: Demand) -> tuple[str, str | None]:
+    return demand.incident_id, demand.need.patient_id
+
+
+def _new_needs(problem: Problem) -> dict[tuple[str, str | None], list[int]]:
+    """By patient, the hardest first."""
+    by_patient = defaultdict(list)
     for row, each in enumerate(problem.demands):
         if each.incumbent is None and each.partner_due_s is None:
-            by_incident[each.incident_id].append(row)
-    for needs in by_incident.values():
-        needs.sort(key=lambda row: -LEVEL_RANK[problem.demands[row].need.level])
-    return by_incident
+            by_patient[_patient(each)].append(row)
+    for needs in by_patient.values():
+        needs.sort(
+            key=lambda row: (
+                problem.demands[row].need.is_fallback,
+                -LEVEL_RANK[problem.demands[row].need.level],
+            )
+        )
+    return by_patient
 
 
 def _brings_ambulance(problem: Problem, matching: Matching, rows: list[int]) -> bool:

@@ -3,15 +3,18 @@ import re
 from fastapi import APIRouter, Response
 from pydantic import Field
 
-from bama_dispatch.byhand import AssignUnit, Estimate, RecallUnit, find_assignment, find_recommendation
+from bama_dispatch.assigning import find_assignment
+from bama_dispatch.byhand import AssignUnit, Estimate, RecallUnit, find_recommendation
 from bama_dispatch.matching.plans import with_recommendations
 from bama_dispatch.positions import Tracker
+from bama_dispatch.queries import ConfirmStatus
 from bama_dispatch.travel.etas import Travel
 from bama_shared.errors import Invalid
 from bama_shared.state.visibility import may_see_assignment
 from bama_shared.views.units import AssignmentView, RecommendationView, assignment_view
+from bama_shared.vocabulary import SCENE
 from bama_shared.web.bodies import Body, Line, Name, Text
-from bama_shared.web.desk import Anyone, Desk, Dispatcher, Staff
+from bama_shared.web.desk import Anyone, Desk, Dispatcher, Responder, Staff
 from bama_shared.web.paging import Page, Paging
 
 router = APIRouter(prefix="/v1/assignments", tags=["assignments"])
@@ -36,6 +39,10 @@ class Typed(Body):
     )
 
 
+class Confirmation(Body):
+    remarks: Text | None = None
+
+
 class Acceptance(Body):
     en_route: bool = False
 
@@ -45,7 +52,7 @@ async def _assign(desk: Desk, new: NewAssignment) -> Response:
     state, now, travel = desk.state, desk.node.now(), desk.part(Travel)
     located = desk.part(Tracker).locate(state, state.unit(new.unit_id), now)
     incident, estimate = state.find(new.incident_id), Estimate(located)
-    if incident and (scene := incident.location.point):
+    if incident and (scene := incident.place(lead.site if (lead := incident.lead_patient) else SCENE).point):
         conditions = travel.conditions(state, now)
         estimate = Estimate(
             located, *travel.etas([located.point], [scene], conditions).at(0, 0), conditions.basis(scene)
@@ -110,6 +117,15 @@ async def recall_unit(desk: Dispatcher, assignment_id: str, recall: Recall | Non
     )
     return await desk.act(
         command, lambda state: assignment_view(find_assignment(state, assignment_id), desk.actor)
+    )
+
+
+@router.post("/{assignment_id}/confirm", response_model=AssignmentView)
+async def confirm_status(desk: Responder, assignment_id: str, said: Confirmation | None = None) -> Response:
+    """WATCH-4: a crew whose status was queried is where it said, and what it has reported counts."""
+    return await desk.act(
+        ConfirmStatus(assignment_id, said.remarks if said else None),
+        lambda state: assignment_view(find_assignment(state, assignment_id), desk.actor),
     )
 
 

@@ -119,8 +119,9 @@ async def get_unit(desk: Anyone, unit_id: str) -> UnitView:
 @router.post("/{unit_id}/status", response_model=UnitView)
 async def report_status(desk: Responder, unit_id: str, new: NewStatus) -> Response:
     """A step that cannot follow the present one is refused. The same status again changes nothing."""
+    point, fix_at = desk.part(Tracker).fresh(desk.state, unit_id, desk.node.now()) or (None, None)
     command = ReportStatus(
-        unit_id, new.status, new.hospital_id, new.reason, new.remarks, new.incident_id, _fix(desk, unit_id)
+        unit_id, new.status, new.hospital_id, new.reason, new.remarks, new.incident_id, point, fix_at
     )
     return await _changed(desk, unit_id, command)
 
@@ -141,7 +142,7 @@ async def acknowledge(desk: Responder, unit_id: str, said: Acknowledgement) -> R
 
 @router.post("/{unit_id}/delay", response_model=UnitView)
 async def advise_delay(desk: Responder, unit_id: str, delay: Delay) -> Response:
-    """ACK-6: a crew that has advised a delay is not chased."""
+    """ACK-6, WATCH-1: it moves the deadline for the crew's next step, whichever that is."""
     return await _changed(desk, unit_id, AdviseDelay(unit_id, delay.eta_s, delay.extended, delay.remarks))
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from bama_dispatch.assigning import held_up_s
 from bama_dispatch.positions import Tracker
 from bama_dispatch.travel.etas import Travel
 from bama_shared.events import Event
@@ -47,10 +48,10 @@ class Reviser:
 
     def __call__(self, state: State, turn: Turn) -> SlowWork | None:
         conditions = self.travel.conditions(state, turn.now)
-        stale: list[tuple[tuple[str, str, str, str], bool, Point, Point]] = []
+        stale: list[tuple[tuple[str, str, str, str], bool, Point, Point, float]] = []
         for incident, sent in state.answers(own_on_the_way):
-            scene = incident.location.point
             for each in sent:
+                scene = incident.place(each.site).point
                 if scene and each.basis != conditions.basis(scene):
                     here = self.tracker.locate(state, state.units[each.unit_id], turn.now).point
                     stale.append(
@@ -59,13 +60,15 @@ class Reviser:
                             each.status == "en_route",
                             here,
                             scene,
+                            held_up_s(state.units[each.unit_id], turn.now) * (each.status == "en_route"),
                         )
                     )
 
         def revise() -> ReviseEtas:
             revised = []
-            for ids, rolling, here, scene in stale:
+            for ids, rolling, here, scene, late_s in stale:
                 eta_s, source = self.travel.etas([here], [scene], conditions).at(0, 0)
+                eta_s += late_s
                 trip = Trip.between(here, scene if rolling else None, eta_s)
                 revised.append(EtaRevised(*ids, eta_s, source, conditions.basis(scene), trip))
             return ReviseEtas(revised)

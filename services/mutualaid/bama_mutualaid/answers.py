@@ -8,6 +8,7 @@ from bama_mutualaid.searches import want_of
 from bama_shared.errors import Conflict, Invalid, NotFound, Refused
 from bama_shared.events import Actor, Event, Personal
 from bama_shared.events.mutualaid.polls import (
+    BY_THE_DISPATCHER,
     AidProgressed,
     OfferRefused,
     PollAccepted,
@@ -30,9 +31,9 @@ from bama_shared.vocabulary import ClearingReason, Level
 NEXT: dict[AssignmentStatus, tuple[Progress, ...]] = {
     "dispatched": ("en_route", "delayed", "on_scene", "cleared"),
     "en_route": ("en_route", "delayed", "on_scene", "cleared"),
-    "on_scene": ("transporting", "cleared"),
-    "transporting": ("transporting", "at_hospital", "cleared"),
-    "at_hospital": ("cleared",),
+    "on_scene": ("transporting", "delayed", "cleared"),
+    "transporting": ("transporting", "delayed", "at_hospital", "cleared"),
+    "at_hospital": ("delayed", "cleared"),
 }
 
 
@@ -116,7 +117,8 @@ class AnswerPoll:
         self, state: State, turn: Turn, incident: Incident, poll: Poll, offers: tuple[Offer, ...]
     ) -> Iterator[Event]:
         ids = (poll.id, incident.id, poll.agency_id)
-        room = max(poll.by_hand, sum(want_of(each) == want_of(poll) for each in incident.coverage.open))
+        needs = [need for need in incident.coverage.open if want_of(need) == want_of(poll)]
+        room = max(poll.by_hand, len(needs))
         beatable = sorted(rivals(state, incident, poll), key=lambda each: each.due_at or turn.now)
         coming = {
             each.unit_id: each
@@ -138,7 +140,20 @@ class AnswerPoll:
             if twin and twin.on_its_way:
                 yield stood_down(twin, "it was offered again")
             level, kind = offer.level or poll.level, offer.kind or poll.kind or "ambulance"
-            yield PollAccepted(*ids, turn.new_id("assignment"), offer.call_sign, offer.eta_s, level, kind)
+            accepted = PollAccepted(
+                *ids, turn.new_id("assignment"), offer.call_sign, offer.eta_s, level, kind
+            )
+            accepted.patient_id = needs.pop(0).patient_id if needs else None
+            accepted.beyond_needs = poll.by_hand and not _has_a_use(incident, accepted, poll)
+            yield accepted
+
+
+def _has_a_use(incident: Incident, offered: PollAccepted, poll: Poll) -> bool:
+    """Whether it meets an open need, or takes the place of a unit that the rules sent and has not arrived."""
+    coverage = incident.coverage
+    coming = (need for need, unit in coverage.met.items() if unit.on_its_way and not unit.manual)
+    here = (need for need in (*coverage.open, *coming) if need.site == poll.site)
+    return any(need.is_met_by(offered.level, offered.kind) for need in here)
 
 
 def _unit(incident: Incident, poll: Poll, call_sign: str | None) -> Assignment:
@@ -181,6 +196,8 @@ class ReportProgress:
             )
         if self.status == "cleared" and unit.on_its_way and self.reason != "breakdown":
             require_order_from_scene(incident, turn.actor, self.ordered_by, f"cancel {unit.unit_id}")
+        if self.status == "transporting" and unit.kind == "fly_car":
+            raise Refused("BRM-2", f"{unit.unit_id} is a fly car, which cannot transport.")
         eta_s = self.eta_s if self.status in ("en_route", "delayed") else None
         return [
             AidProgressed(
@@ -212,4 +229,4 @@ class StandDown:
         if not unit.on_its_way:
             raise Conflict(f"{unit.unit_id} is {unit.status}. Only a unit on its way can be stood down.")
         require_order_from_scene(incident, turn.actor, self.ordered_by, f"cancel {unit.unit_id}")
-        return [stood_down(unit, "by the dispatcher")]
+        return [stood_down(unit, BY_THE_DISPATCHER)]

@@ -10,9 +10,9 @@ from bama_shared.state import State
 from bama_shared.state.aid import Mci, less
 from bama_shared.state.assignments import Assignment
 from bama_shared.state.coverage import Need
+from bama_shared.state.deadlines import deadline
 from bama_shared.state.incidents import Incident
 from bama_shared.state.plan import aid_is_due, may_get_aid
-from bama_shared.times import after
 
 
 def aid_concerns(state: State, turn: Turn) -> Iterator[Concern]:
@@ -45,6 +45,9 @@ def aid_concerns(state: State, turn: Turn) -> Iterator[Concern]:
                     incident.id,
                     insists=True,
                 )
+            elif not search.is_for_better:
+                message = f"No {search.needs[0]} is free, so partners are being asked. Send another unit if you can."
+                yield Concern("BAMA-1", str(search.needs[0]), message, incident.id, insists=True)
     seen: dict[tuple[str, str], Assignment] = {}
     for _, active in state.answers(_partners_active):
         for each in active:
@@ -60,10 +63,7 @@ def aid_concerns(state: State, turn: Turn) -> Iterator[Concern]:
                 )
     for _, coming in state.answers(partners_on_the_way):
         for each in coming:
-            yield from (
-                Concern(rule, cause, message, each.incident_id, each.unit_id, each.agency_id)
-                for rule, cause, message in _chase(state, turn, each)
-            )
+            yield from _chase(state, turn, each)
     for standby in state.network.standbys.values():
         unit = state.units.get(standby.unit_id)
         if unit and unit.agency_id == standby.agency_id and unit.status == "out_of_service":
@@ -83,24 +83,32 @@ def _partners_active(incident: Incident, _: State) -> list[Assignment]:
     return [each for each in incident.response.active if each.poll_id]
 
 
-def _chase(state: State, turn: Turn, unit: Assignment) -> Iterator[tuple[str, str, str]]:
-    rules, name = state.region.rules, f"{unit.agency_id} {unit.unit_id}"
-    if unit.status == "dispatched" and not unit.covers:
-        yield (
-            "BAMA-3",
+def _chase(state: State, turn: Turn, unit: Assignment) -> Iterator[Concern]:
+    def concern(rule: str, cause: str, message: str, *, insists: bool = False) -> Concern:
+        return Concern(rule, cause, message, unit.incident_id, unit.unit_id, unit.agency_id, insists)
+
+    name, is_rolling = f"{unit.agency_id} {unit.unit_id}", unit.status == "en_route"
+    if unit.standing == "doubted":
+        fault = "is long overdue" if is_rolling else "never reported en route"
+        yield concern(
+            "BAMA-4" if is_rolling else "BAMA-3",
             f"{unit.id} doubted",
-            f"{name} never reported en route, so another unit is being sought.",
+            f"{name} {fault}, so another unit is being sought.",
         )
-    elif (
-        unit.status == "dispatched"
-        and not unit.delay_advised
-        and turn.reached(after(unit.dispatched_at, rules.en_route_prompt_s))
-    ):
-        yield "BAMA-3", unit.id, f"{name} has not been reported en route. Ask its center."
-    elif unit.due_at and turn.reached(after(unit.due_at, rules.overdue_s)):
-        yield "BAMA-4", f"{unit.id} {unit.due_at}", f"{name} is overdue. Ask its center for an ETA."
+    elif turn.reached(deadline(unit, state.region.rules)):
+        if is_rolling:
+            yield concern(
+                "BAMA-4",
+                f"{unit.id} {unit.due_at}",
+                f"{name} is overdue. Ask its center for an ETA.",
+                insists=True,
+            )
+        else:
+            yield concern(
+                "BAMA-3", unit.id, f"{name} has not been reported en route. Ask its center.", insists=True
+            )
     if unit.eta_queried:
-        yield "BAMA-5", unit.id, f"A closer unit of ours is free. Reconfirm the ETA of {name}."
+        yield concern("BAMA-5", unit.id, f"A closer unit of ours is free. Reconfirm the ETA of {name}.")
 
 
 def _of(incident: Incident, state: State) -> list[Concern]:
@@ -134,7 +142,7 @@ def _of(incident: Incident, state: State) -> list[Concern]:
 
 def _unsought(incident: Incident, state: State, need: Need) -> tuple[str, str, str] | None:
     region, tones = state.region, incident.aid.tones
-    if incident.request and incident.request.kind == "neighbor":
+    if incident.is_a_neighbors:
         return None  # it is being told no
     if not aid_is_due(incident, need, region):
         if tones:

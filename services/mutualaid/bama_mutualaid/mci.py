@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from math import ceil
 
 from msgspec.structs import asdict, replace
 
@@ -26,45 +25,36 @@ from bama_shared.events.mutualaid.mci import (
 from bama_shared.events.mutualaid.network import ReviewOpened
 from bama_shared.region import Region
 from bama_shared.runtime.rules import Turn
-from bama_shared.state import State
+from bama_shared.state import State, triage
 from bama_shared.state.aid import FirstIn, Mci, less
 from bama_shared.state.assignments import Assignment
 from bama_shared.state.incidents import Incident
+from bama_shared.state.needs import MOST_OF_A_KIND as MOST_OF_A_KIND
+from bama_shared.state.needs import Loading
 from bama_shared.state.plan import is_on_scene, require_order_from_scene
 from bama_shared.state.visibility import is_staff, speaks_for_unit
 
-MOST_OF_A_KIND = 100
 COLOURS = ("red", "yellow", "green")
 
 
 def wanted_for(patients: Triage, region: Region) -> tuple[Wanted, ...]:
-    """MCI-3: an ALS ambulance for each red patient. The walking wounded go by bus where there is one."""
-    settings = region.aid
-    has_bus = any(each.kind == "bus" for each in region.units) or any(
-        "bus" in each.kinds for each in region.polled_agencies
-    )
-    by_bus = has_bus and patients.green > settings.green_per_ambulance
-    ambulances = ceil(patients.yellow / settings.yellow_per_ambulance) + (
-        0 if by_bus else ceil(patients.green / settings.green_per_ambulance)
-    )
-    wanted = (
-        Wanted("ALS", "ambulance", min(MOST_OF_A_KIND, patients.red)),
-        Wanted("BLS", "ambulance", min(MOST_OF_A_KIND, ambulances)),
-        Wanted("BLS", "bus", ceil(patients.green / settings.green_per_bus) if by_bus else 0),
-    )
-    return tuple(each for each in wanted if each.count > 0)
+    return Loading.of(region).wanted_for(patients)
 
 
-def _running(state: State, actor: Actor, incident_id: str) -> tuple[Incident, Mci]:
+def _running(
+    state: State, actor: Actor, incident_id: str, *, or_stood_down: bool = False
+) -> tuple[Incident, Mci]:
     incident = own_incident(state, actor, incident_id)
-    if incident.aid.mci is None or incident.aid.mci.stood_down:
+    if incident.aid.mci is None or (incident.aid.mci.stood_down and not or_stood_down):
         raise Refused("MCI-1", f"Incident {incident.id} has no command post. Establish one first.")
     return incident, incident.aid.mci
 
 
-def _commanding(state: State, actor: Actor, incident_id: str, unit_id: str | None) -> tuple[Incident, Mci]:
+def _commanding(
+    state: State, actor: Actor, incident_id: str, unit_id: str | None, *, or_stood_down: bool = False
+) -> tuple[Incident, Mci]:
     """A dispatcher relays what command says. Anyone else must be there."""
-    incident, mci = _running(state, actor, incident_id)
+    incident, mci = _running(state, actor, incident_id, or_stood_down=or_stood_down)
     if not is_staff(actor) and not is_on_scene(incident, actor, unit_id):
         raise Refused(
             "MCI-4", "Only someone on scene may do this. A partner gives its unit there as `ordered_by`."
@@ -95,7 +85,7 @@ class EstablishCommand:
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
         incident = own_incident(state, turn.actor, self.incident_id)
-        if incident.aid.mci:
+        if incident.aid.mci and incident.is_mass_casualty:
             raise Refused(
                 "MCI-1", f"{incident.aid.mci.name} is established already. Hand over its command instead."
             )
@@ -128,11 +118,13 @@ class ReportFirstIn:
     ordered_by: str | None = None
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
-        incident, mci = _commanding(state, turn.actor, self.incident_id, self.ordered_by)
+        """After a stand-down, a new report starts it again."""
+        incident, mci = _commanding(state, turn.actor, self.incident_id, self.ordered_by, or_stood_down=True)
         hospital_ids = tuple(state.hospital(each).id for each in self.report.hospital_ids) or tuple(
             state.region.hospital_by_id
         )
-        remaining = _remaining(self.report.patients, mci.sent())
+        _remaining(self.report.patients, mci.sent())
+        remaining = triage.remaining(incident, self.report.patients)
         fields = asdict(replace(self.report, hospital_ids=hospital_ids))
         wanted = wanted_for(remaining, state.region)
         # Otherwise its red patients would queue behind other calls.
@@ -256,10 +248,10 @@ class StandDownMci:
     remarks: str | None = None
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
-        incident, mci = _running(state, turn.actor, self.incident_id)
+        incident, _ = _running(state, turn.actor, self.incident_id)
         if any(each.status == "on_scene" for each in incident.response.active) or not is_staff(turn.actor):
             require_order_from_scene(incident, turn.actor, self.ordered_by, "stand down")
-        if mci.wanted and not self.remarks:
+        if triage.on_scene(incident) and not self.remarks:
             raise Refused(
                 "MCI-5", "Some patients have no transport recorded. Record it, or explain in `remarks`."
             )

@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from datetime import datetime
 
-from bama_mutualaid.searches import Search, extended_needs, searches, sought, want_of
+from bama_mutualaid.searches import Search, Want, extended_needs, searches, sought, want_of
 from bama_shared.errors import Conflict, Refused
 from bama_shared.events import Event
 from bama_shared.events.mutualaid.polls import (
@@ -19,11 +20,12 @@ from bama_shared.state import State
 from bama_shared.state.aid import Poll
 from bama_shared.state.assignments import Assignment
 from bama_shared.state.coverage import Need
+from bama_shared.state.deadlines import give_up
 from bama_shared.state.incidents import Incident
 from bama_shared.state.plan import ground_for, may_give_aid
 from bama_shared.times import after
 from bama_shared.views.polls import staging_of
-from bama_shared.vocabulary import Level
+from bama_shared.vocabulary import SCENE, DoubtCause, Level
 
 
 def _poll(state: State, turn: Turn, incident: Incident, need: Need, agency_id: str) -> PollOpened:
@@ -35,17 +37,20 @@ def _poll(state: State, turn: Turn, incident: Incident, need: Need, agency_id: s
         need.kind,
         incident.type,
         incident.priority,
-        incident.location,
+        incident.place(need.site),
         after(turn.now, state.region.rules.poll_answer_s),
         ground_for(state, incident, need),
         aid=_aid_kind(incident, need),
         hazards=incident.facts.hazards,
         staging=staging_of(incident),
+        site=need.site,
     )
 
 
 def _aid_kind(incident: Incident, need: Need) -> AidKind:
     """BRM-7: care that must meet an ambulance which is already with the patient is an intercept."""
+    if (carrier := incident.response.assignments.get(need.site)) and carrier.active:
+        return "intercept"
     for request in incident.aid.requests.values():
         if need.id.startswith(f"{request.id}-"):
             return request.aid
@@ -53,7 +58,7 @@ def _aid_kind(incident: Incident, need: Need) -> AidKind:
     return "intercept" if need.kind is None and with_patient else "response"
 
 
-def _pollable(incident: Incident, state: State) -> dict[tuple[Level, str | None], list[Need]]:
+def _pollable(incident: Incident, state: State) -> dict[Want, list[Need]]:
     return sought(incident, state) if state.region.polled_agencies else {}
 
 
@@ -154,16 +159,19 @@ def review_partners(state: State, turn: Turn) -> Iterator[Event]:
     for incident, coming in state.answers(partners_on_the_way):
         for each in coming:
             if incident.wants_no_unit or each in incident.coverage.surplus:
+                is_over = not incident.open_patients
                 yield stood_down(
-                    each,
-                    "the incident has ended" if incident.wants_no_unit else "another unit is better placed",
+                    each, "the incident has ended" if is_over else "another unit is better placed"
                 )
-            elif (
-                each.status == "dispatched"
-                and each.covers
-                and turn.reached(after(each.dispatched_at, state.region.rules.partner_rolling_s))
-            ):
-                yield AssignmentDoubted(each.id, incident.id, each.agency_id, each.unit_id)
+    for incident, doubts in state.answers(_doubts):
+        for unit, at, cause in doubts:
+            if unit not in incident.coverage.surplus and turn.reached(at):
+                yield AssignmentDoubted(unit.id, incident.id, unit.agency_id, unit.unit_id, cause)
+
+
+def _doubts(incident: Incident, state: State) -> list[tuple[Assignment, datetime, DoubtCause]]:
+    partners = (unit for unit in incident.response.active if unit.poll_id and incident.open_patients)
+    return [(unit, *due) for unit in partners if (due := give_up(unit, state.region.rules))]
 
 
 @dataclass(frozen=True)
@@ -180,8 +188,10 @@ class PollByHand:
             raise Conflict(f"We dispatch the units of {agency.id} ourselves. Use POST /v1/assignments.")
         if not state.region.call_type(incident.type).emergency:
             raise Refused("BRM-6", "Mutual aid is for emergencies, never for scheduled or routine transport.")
+        lead = incident.lead_patient
+        site = lead.site if lead and (lead.is_at_a_place or self.level not in (None, "BLS")) else SCENE
         suitable = (each for each in incident.coverage.open if self.level in (None, each.level))
-        need = next(suitable, Need("by-hand", self.level or "BLS", "ambulance"))
+        need = next(suitable, Need("by-hand", self.level or "BLS", "ambulance", site=site))
         if not may_give_aid(state, agency.id, incident, need.level, turn.now):
             raise Refused(
                 "BRM-9", f"The plan does not let {agency.id} give this aid. See GET /v1/aid/members."

@@ -11,7 +11,7 @@ from bama_shared.runtime.rules import Turn
 from bama_shared.state import State
 from bama_shared.state.incidents import Incident
 from bama_shared.state.plan import require_order_from_scene
-from bama_shared.state.visibility import is_responding
+from bama_shared.state.visibility import is_responding, is_staff, speaks_for_unit
 from bama_shared.vocabulary import Ground
 
 MOST_UNITS = 200
@@ -37,9 +37,21 @@ class RequestResources:
         earlier = (each for request in incident.aid.requests.values() for each in request.resources)
         if sum(each.count for each in (*earlier, *self.resources)) > MOST_UNITS:
             raise Refused("BRM-8", f"One incident can ask for {MOST_UNITS} units at most.")
+        patient_id = self._for_whom(incident, turn.actor)
         return [
-            ResourcesRequested(turn.new_id("request"), incident.id, self.resources, self.aid, self.ground)
+            ResourcesRequested(
+                turn.new_id("request"), incident.id, self.resources, self.aid, self.ground, patient_id
+            )
         ]
+
+    def _for_whom(self, incident: Incident, actor: Actor) -> str | None:
+        """PAT-7: a crew that is transporting asks for its own patient, and an intercept is for one who is aboard."""
+        for patient in (each for each in incident.patients if each.status == "aboard"):
+            crew = incident.response.assignments[patient.assignment_id or ""]
+            is_its_own = not is_staff(actor) and speaks_for_unit(actor, crew.unit_id, crew.agency_id)
+            if is_its_own or (self.aid == "intercept" and actor.role != "crew"):
+                return patient.id
+        return None
 
 
 @dataclass(frozen=True)

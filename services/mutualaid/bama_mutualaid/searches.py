@@ -9,42 +9,54 @@ from datetime import datetime
 from math import inf
 
 import shapely
+import shapely.ops
 
+from bama_shared.geo import Point
 from bama_shared.region.agencies import Agency
 from bama_shared.state import State
 from bama_shared.state.aid import Poll
-from bama_shared.state.coverage import AMBULANCE, TREATING_KINDS, Need
+from bama_shared.state.assignments import Assignment
+from bama_shared.state.coverage import TREATING_KINDS, Need
 from bama_shared.state.incidents import Incident
 from bama_shared.state.plan import aid_is_due, may_give_aid, requesters
 from bama_shared.vocabulary import LEVEL_RANK, Level
 
-Want = tuple[Level, str | None]  # a level and a kind of vehicle; one poll asks for all needs that share them
+Want = tuple[
+    Level, str | None, str
+]  # a level, a kind of vehicle and a site; one poll asks for all needs that share them
 
 
 def want_of(each: Need | Poll) -> Want:
-    return each.level, each.kind
+    return each.level, each.kind, each.site
+
+
+def _is_far(unit: Assignment, state: State) -> bool:
+    rules = state.region.rules
+    is_beyond = rules.poll_beyond_s is not None and (unit.eta_s or 0) >= rules.poll_beyond_s
+    return (
+        unit.on_its_way
+        and not unit.poll_id
+        and (is_beyond or (rules.poll_when_extended and unit.extended and not unit.manual))
+    )
 
 
 def extended_needs(incident: Incident, state: State) -> list[Need]:
     """Those that only a distant unit of ours meets, where the region looks for better."""
-    if not state.region.rules.poll_when_extended or incident.is_regional:
-        return []
-    met = incident.coverage.met.items()
-    far = (
-        need for need, each in met if each.extended and each.on_its_way and not (each.poll_id or each.manual)
-    )
-    return [need for need in far if need is not AMBULANCE or not incident.coverage.open]
+    met = () if incident.is_regional else incident.coverage.met.items()
+    far = [need for need, unit in met if _is_far(unit, state) and not need.is_first_aid]
+    has_more = {need.patient_id for need in (*incident.coverage.open, *far) if not need.is_fallback}
+    return [need for need in far if not need.is_fallback or need.patient_id not in has_more]
 
 
 def sought(incident: Incident, state: State) -> dict[Want, list[Need]]:
     """A neighbor's poll is never passed on, or two regions could ask each other for ever."""
-    if incident.status != "open" or (incident.request and incident.request.kind == "neighbor"):
+    if incident.status != "open" or incident.is_a_neighbors:
         return {}
     queued = [need for need in incident.coverage.open if need.id in incident.response.queued]
     wants: dict[Want, list[Need]] = {}
-    for need in (*queued, *extended_needs(incident, state)):
-        if aid_is_due(incident, need, state.region):
-            wants.setdefault(want_of(need), []).append(need)
+    far = extended_needs(incident, state) if state.region.call_type(incident.type).emergency else []
+    for need in (*(need for need in queued if aid_is_due(incident, need, state.region)), *far):
+        wants.setdefault(want_of(need), []).append(need)
     return wants
 
 
@@ -90,16 +102,28 @@ def searches(
     als_first = False
     for want, needs in wants.items():
         polls = [each for each in current if want_of(each) == want and each.status != "withdrawn"]
-        search = Search(incident, needs, _partners(state, incident, needs[0], now), polls)
-        # An ALS ambulance would meet both, so the plain one is sought only once someone has said no to ALS.
-        if needs != [AMBULANCE] or not als_first:
+        # An ALS ambulance would meet both, so a plain one is sought only once someone has said no to ALS.
+        if needs := [need for need in needs if not (need.is_fallback and als_first)]:
+            search = Search(incident, needs, _partners(state, incident, needs[0], now), polls)
             yield search
-        if want[1] is None and search.partners and all(each.status == "open" for each in polls):
-            als_first = True
+            als_first |= (
+                want[0] != "BLS" and bool(search.partners) and all(each.status == "open" for each in polls)
+            )
+
+
+def _could_beat(state: State, incident: Incident, need: Need, agency: Agency) -> bool:
+    """BRM-1: unless the region asks everyone, only one whose territory is much nearer than our unit."""
+    ours, scene, rules = incident.coverage.met.get(need), incident.place(need.site).point, state.region.rules
+    if ours is None or rules.poll_when_extended or scene is None or not agency.territory:
+        return True
+    edge, _ = shapely.ops.nearest_points(agency.area.shape, shapely.Point(scene.lon, scene.lat))
+    return state.region.travel.line_s(Point(edge.y, edge.x), scene) + 2 * rules.much_sooner_s < (
+        ours.eta_s or 0
+    )
 
 
 def _partners(state: State, incident: Incident, need: Need, now: datetime) -> dict[str, list[Agency]]:
-    region, scene, asking = state.region, incident.location.point, requesters(incident)
+    region, scene, asking = state.region, incident.place(need.site).point, requesters(incident)
     centers = {each.center for each in region.polled_agencies}
     listed = any(need.kind in each.kinds for each in region.polled_agencies)
     able = [
@@ -113,6 +137,7 @@ def _partners(state: State, incident: Incident, need: Need, now: datetime) -> di
             need.kind in each.kinds or not listed if need.kind else not TREATING_KINDS.isdisjoint(each.kinds)
         )
         and may_give_aid(state, each.id, incident, need.level, now)
+        and _could_beat(state, incident, need, each)
     ]
     standing_by = {each.agency_id for each in state.network.standbys.values() if each.for_agency_id in asking}
     preferred = [

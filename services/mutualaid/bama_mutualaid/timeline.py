@@ -18,6 +18,7 @@ from bama_shared.state import State
 from bama_shared.state.aid import Tones
 from bama_shared.state.assignments import Assignment
 from bama_shared.state.coverage import AMBULANCE, Need
+from bama_shared.state.deadlines import roll_by
 from bama_shared.state.incidents import Incident
 from bama_shared.state.plan import ground_for, is_toned
 from bama_shared.state.units import Unit
@@ -111,12 +112,9 @@ class _Timeline:
             )
         ):
             yield AlsAssistCalled(incident.id)
-        standing = [
-            each
-            for each in self._own
-            if each.status == "dispatched" and each.kind == "ambulance" and not each.manual
-        ]
-        late = standing and self._minute(rules.not_rolling_s)
+        standing = [each for each in self._own if each.status == "dispatched" and each.kind == "ambulance"]
+        standing = [each for each in standing if self._has_had_its_time(each)]
+        late = bool(standing)
         yield from (
             AssignmentDoubted(each.id, incident.id, each.agency_id, each.unit_id) for each in standing if late
         )
@@ -129,6 +127,16 @@ class _Timeline:
                 if each.assisting and each.kind == "ambulance"
             )
             yield MutualAidActivated(incident.id, ground, tuple(assisting))
+
+    def _has_had_its_time(self, unit: Assignment) -> bool:
+        """Minute 10. One that was sent later, or has advised a delay since, has until its own deadline."""
+        rules = self._state.region.rules
+        is_late_news = (unit.advice.at if unit.advice else unit.dispatched_at) >= after(
+            self._tones.at, rules.not_rolling_s
+        )
+        return self._minute(rules.not_rolling_s) and (
+            not is_late_news or self._turn.reached(roll_by(unit, rules))
+        )
 
     def _could_be_als(self) -> bool:
         own = (self._state.units[each.unit_id] for each in self._own if each.poll_id is None)

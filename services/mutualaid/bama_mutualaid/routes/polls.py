@@ -87,7 +87,7 @@ def _view(state: State, actor: Actor, poll_id: str, events: Sequence[Event] = ()
         else poll.agency_id
     )
     coming = (
-        f"{name} {each.unit_id} responding to {incident.location}, ETA {spoken(each.eta_s or 0)}."
+        f"{name} {each.unit_id} responding to {incident.place(each.site)}, ETA {spoken(each.eta_s or 0)}."
         for each in units
         if each.on_its_way
     )

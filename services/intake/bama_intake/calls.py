@@ -12,6 +12,7 @@ from bama_intake.duplicates import Duplicates, find_duplicates
 from bama_intake.facts import first_facts, update, with_hazards, with_place, with_type
 from bama_intake.joining import has_left_another_scene, is_another_call
 from bama_intake.likeness import SEEN_FROM_M, Sighting
+from bama_intake.patients import first_patients, more_patients
 from bama_intake.places.placing import NoPlace, Placed, Whereabouts, nowhere
 from bama_shared.errors import Conflict, NotFound
 from bama_shared.events import Event, Personal
@@ -77,6 +78,7 @@ class EnterCall:
     request: HelpRequest | None = None
     priority: int | None = None  # in place of the type's
     withdrawn: bool = False
+    patient_count: int | None = None
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
         if self.external_id and (known := incident_with_external_id(state, self.external_id) or self.filed):
@@ -98,6 +100,7 @@ class EnterCall:
             any((text or "").strip() for text in asdict(self.personal).values())
             or self.type
             or self.hazards
+            or self.patient_count
             or self.external_id
             or (asked and asked != HelpRequest(asked.agency_id))
         )
@@ -162,6 +165,7 @@ class EnterCall:
             IncidentOpened(self.request, incident_id=number, happened_at=self._when(turn), **asdict(facts)),
             self._received(turn, number, placed.location, None, possible),
         ]
+        events += first_patients(number, facts, self.request, self.patient_count)
         if self.disposition:
             return [*events, IncidentClosed(number, self.disposition)]
         return [*events, *requests_for(state.region, number, facts)]
@@ -209,13 +213,18 @@ class EnterCall:
         facts = self._noting_withdrawal(with_hazards(incident.facts, self.hazards))
         if self.type:
             facts = with_type(facts, state.region, self.type, may_lower=False)
+        if self.request and self.request.kind == "crew_emergency":
+            facts = replace(facts, priority=1)
         if moves and self.placed:
             facts = with_place(facts, state.region, self.placed)
         elif self.placed and self.placed.location.apartment and not facts.location.apartment:
             facts = replace(facts, location=amend(facts.location, apartment=self.placed.location.apartment))
         told = (state.personal[at].access for at in incident.personal_positions if at in state.personal)
         new_access = bool(self.personal.access) and self.personal.access not in told
-        return update(state.region, incident, facts, new_access=new_access, source_id=call_id)
+        more = more_patients(
+            incident, facts, call_id, self.patient_count, self.request, is_new=call_id not in incident.calls
+        )
+        return [*update(state.region, incident, facts, new_access=new_access, source_id=call_id), *more]
 
     def _noting_withdrawal(self, facts: Facts) -> Facts:
         is_news = self.withdrawn and WITHDRAWN not in facts.flags

@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from bama_intake.ancillary import ancillary_concerns
 from bama_shared.runtime.rules import Concern, Turn
 from bama_shared.state import State
+from bama_shared.state.assignments import Assignment
 from bama_shared.state.incidents import Incident
+from bama_shared.vocabulary import SCENE
 
 
 def _of(incident: Incident, state: State) -> list[Concern]:
@@ -15,36 +17,65 @@ def _of(incident: Incident, state: State) -> list[Concern]:
 
 def _while_open(incident: Incident) -> Iterator[Concern]:
     sent = incident.response.active
-    if not any(each.arrived and each.covers for each in incident.response.assignments.values()):
-        for flag in incident.facts.flags:
-            by_hand = " Correct it, or dispatch by hand." if flag.kind in ("unplaced", "ambiguous") else ""
-            yield Concern(
-                "DUP-1",
-                f"{flag.kind} {flag.message}",
-                flag.message + by_hand,
-                incident.id,
-                insists=bool(by_hand) and not sent,
+    at_scene = [
+        patient for patient in incident.patients if patient.site == SCENE and patient.status == "waiting"
+    ]
+    for flag in incident.facts.flags if at_scene else ():
+        is_lost = flag.kind in ("unplaced", "ambiguous") and incident.place(SCENE).point is None
+        yield Concern(
+            "DUP-1",
+            f"{flag.kind} {flag.message}",
+            flag.message + " Correct it, or dispatch by hand." * is_lost,
+            incident.id,
+            insists=is_lost and bool(incident.coverage.open),
+        )
+    for site in dict.fromkeys(
+        need.site for need in incident.coverage.open if incident.place(need.site).point is None
+    ):
+        if site != SCENE or not at_scene or any(unit.arrived for unit in sent):
+            crew = next((unit.unit_id for unit in sent if unit.arrived and unit.site == site), None)
+            message = (
+                f"Help is needed at an unknown place. Ask {crew or 'the caller'} where it is, and enter that."
             )
+            yield Concern("PAT-7", site, message, incident.id, crew, insists=True)
     if incident.unbroadcast and (driving := [each.unit_id for each in sent if each.on_its_way]):
         message = f"Broadcast the change of {' and '.join(incident.unbroadcast)} to {', '.join(driving)}."
         yield Concern("DUP-6", str(incident.changed_position), message, incident.id)
     there = [each for each in sent if each.status == "on_scene"]
-    for each in (each for each in there if each.astray == "moved"):
+    for each in (each for each in there if each.queried == "moved"):
         message = (
             f"{each.unit_id} went on scene before the place became {incident.location}. Tell the crew. "
-            "If it clears with no patient, a unit is sent there."
+            "If it is with the patient, confirm its status; if not, a unit is sent there."
         )
-        yield Concern("DUP-6", f"{each.id} {incident.location}", message, incident.id, each.unit_id)
+        yield Concern(
+            "DUP-6",
+            f"{each.id} {incident.location}",
+            message,
+            incident.id,
+            each.unit_id,
+            insists=_is_waited_on(incident, each),
+        )
     for call in incident.calls.values():
         # Only a unit that showed on scene when the call came: one that arrives later settles it.
         if call.no_one_arrived and (
-            shown := [each for each in there if each.times["on_scene"] <= call.received_at]
+            shown := [each for each in there if each.query and each.times["on_scene"] <= call.received_at]
         ):
             message = (
                 f"A caller says that no one has arrived, but {shown[0].unit_id} shows on scene. "
                 "Confirm the access, and keep the caller on the line."
             )
-            yield Concern("DUP-7", call.id, message, incident.id, shown[0].unit_id)
+            yield Concern(
+                "DUP-7",
+                call.id,
+                message,
+                incident.id,
+                shown[0].unit_id,
+                insists=_is_waited_on(incident, shown[0]),
+            )
+
+
+def _is_waited_on(incident: Incident, crew: Assignment) -> bool:
+    return crew.standing != "doubted" and bool(incident.open_patients)
 
 
 def _maybe_duplicate(incident: Incident, _: State) -> Concern | None:

@@ -24,6 +24,18 @@ from bama_shared.state.incidents import Incident
 from bama_shared.state.visibility import is_responding
 from bama_shared.vocabulary import Hazard
 
+# Of its patients' outcomes, the first of these is an incident's.
+DISPOSITIONS = (
+    "transported",
+    "deceased",
+    "treated",
+    "refused",
+    "handed_over",
+    "served",
+    "no_patient",
+    "cancelled",
+)
+
 
 @dataclass(frozen=True)
 class Correct:
@@ -109,6 +121,7 @@ def reopening(
         tuple(incident.personal_positions),
         tuple(incident.absorbed),
         split_from,
+        max(1, sum(patient.assignment_id is None for patient in incident.patients)),
         incident_id=incident.id,
         personal=Personal.of_remarks(remarks),
         **asdict(incident.facts),
@@ -134,31 +147,20 @@ class Reopen:
 
 
 def _is_served(incident: Incident, _: State) -> bool:
-    return incident.status == "open" and not (
-        incident.coverage.open
-        or incident.response.active
-        or incident.is_mass_casualty
-        or incident.failed_transports
-    )
+    """PAT-2"""
+    is_busy = incident.open_patients or incident.response.active or incident.is_mass_casualty
+    is_asking = any(poll.status == "open" and poll.by_hand for poll in incident.aid.polls.values())
+    return incident.status == "open" and not (is_busy or is_asking)
 
 
 def close_served(state: State, turn: Turn) -> Iterator[Event]:
     for incident in state.where(_is_served):
-        done = [
-            each
-            for each in incident.response.assignments.values()
-            if each.status == "completed" and each.covers
-        ]
-        outcomes = ["transported" for each in done if each.transported] + [
-            each.reason for each in done if each.reason
-        ]
-        yield IncidentClosed(incident.id, outcomes[0] if outcomes else "served")
+        outcomes = {patient.outcome for patient in incident.patients}
+        yield IncidentClosed(incident.id, next((each for each in DISPOSITIONS if each in outcomes), "served"))
 
 
 def _is_stranded(incident: Incident, _: State) -> bool:
-    return incident.status == "closed" and any(
-        each.stranded for each in incident.response.assignments.values()
-    )
+    return incident.status == "closed" and bool(incident.open_patients)
 
 
 def reopen_stranded(state: State, turn: Turn) -> Iterator[Event]:

@@ -9,7 +9,8 @@ from bama_intake.calls import held_call
 from bama_intake.facts import enough_for, first_facts, update, with_hazards, with_place
 from bama_intake.incidents import reopening
 from bama_intake.joining import has_left_another_scene
-from bama_intake.places.placing import Placed
+from bama_intake.patients import first_patients
+from bama_intake.places.placing import Placed, Whereabouts, nowhere
 from bama_shared.errors import Conflict, Refused
 from bama_shared.events import Event, Personal
 from bama_shared.events.intake.ancillary import AgencyRequested
@@ -105,12 +106,17 @@ class Unlink:
             raise Conflict(
                 f"{call.id} opened an incident, and was not linked. If that was merged, undo the merge."
             )
-        flags = () if call.location.point else (Flag("unplaced", "The address could not be placed."),)
+        unplaced = (Flag("unplaced", "The address could not be placed."),)
+        flags = (
+            () if call.location.point else unplaced if call.location.address else nowhere(Whereabouts()).flags
+        )
+        told_of = sum(patient.presumed_by == call.id for patient in incident.open_patients)
         number, placed = str(state.next_incident_number), Placed(call.location, flags)
         facts = first_facts(state.region, call.type or incident.type, placed, incident.facts.hazards)
         return [
             IncidentOpened(incident_id=number, happened_at=call.received_at, **asdict(facts)),
             CallUnlinked(call.id, incident.id, number),
+            *first_patients(number, facts, None, told_of),
             *requests_for(state.region, number, facts),
             *_undone(state, incident, call.id),
         ]

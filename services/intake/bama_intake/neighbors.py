@@ -72,7 +72,7 @@ async def _serve(node: Node, neighbor: Neighbor) -> None:
 
 
 def _for_a_neighbor(incident: Incident, _: State) -> bool:
-    return incident.status == "open" and incident.request is not None and incident.request.kind == "neighbor"
+    return incident.status == "open" and incident.is_a_neighbors
 
 
 @dataclass
@@ -176,11 +176,18 @@ class _Pass:
             heard = "\n".join(getattr(each, field) or "" for each in known)
             return "\n".join(dict.fromkeys(each for each in texts if each and each not in heard)) or None
 
-        notes = theirs["notes"]
+        # PAT-4: once it is one with a call of ours, they can only add to it.
+        notes, is_theirs, is_more_urgent = (
+            theirs["notes"],
+            len(incident.origins) == 1,
+            poll.priority < incident.priority,
+        )
         change = Correct(
             incident.id,
-            priority=poll.priority if poll.priority != incident.priority else None,
-            placed=Placed(poll.location) if poll.location != incident.location else None,
+            priority=poll.priority
+            if is_more_urgent or (is_theirs and poll.priority != incident.priority)
+            else None,
+            placed=Placed(poll.location) if is_theirs and poll.location != incident.location else None,
             hazards=tuple(each for each in poll.hazards if each not in incident.facts.hazards),
             access=news("access", *(each["access"] for each in notes)),
             remarks=news(

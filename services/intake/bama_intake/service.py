@@ -4,7 +4,8 @@ from bama_intake.link_watch import unconfirmed_links
 from bama_intake.neighbors import answer_neighbors
 from bama_intake.places.lists import build_geocoder
 from bama_intake.places.placing import Placer
-from bama_intake.routes import ancillary, calls, incidents, locations, requests
+from bama_intake.routes import ancillary, calls, incidents, locations, patients, requests
+from bama_intake.watch import watch_patients
 from bama_shared.runtime.rules import Rules
 from bama_shared.runtime.service import Resources, Service
 
@@ -14,9 +15,16 @@ def service(resources: Resources) -> Service:
         Rules(
             "intake",
             reactions=[close_served, reopen_stranded],
-            watches=[call_taking_concerns, unconfirmed_links],
+            watches=[watch_patients, call_taking_concerns, unconfirmed_links],
         ),
-        routers=[calls.router, locations.router, incidents.router, ancillary.router, requests.router],
+        routers=[
+            calls.router,
+            locations.router,
+            incidents.router,
+            patients.router,
+            ancillary.router,
+            requests.router,
+        ],
         workers=[answer_neighbors],
         parts=[Placer(build_geocoder(resources))],
     )

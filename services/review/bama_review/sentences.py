@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from bama_shared.events import Event
 from bama_shared.events.core import prompts, setup
 from bama_shared.events.dispatch import assignments, units
-from bama_shared.events.intake import ancillary, calls, incidents
+from bama_shared.events.intake import ancillary, calls, incidents, patients
 from bama_shared.events.mutualaid import county, mci, network, polls
 from bama_shared.events.notify import notices
 from bama_shared.region import Region
@@ -31,6 +31,11 @@ _STATUSES = {
     "available": "is available",
     "cleared": "has cleared",
     "out_of_service": "is out of service",
+}
+_DOUBTS = {
+    "silent": "has not rolled",
+    "overdue": "is long overdue",
+    "unconfirmed": "was never confirmed on scene",
 }
 _TONES = {
     "first_due": "was toned, as first due",
@@ -106,6 +111,15 @@ def _assigned(event: assignments.UnitAssigned, _: Names) -> str:
     nearer = (each for each in event.choice.runners_up if each.eta_s < (event.eta_s or 0))
     passed = "".join(f" {each.unit_id} was nearer, but {each.why_not}." for each in list(nearer)[:2])
     return f"{event.unit_id} was dispatched to incident {event.incident_id}. {event.choice.reason}{passed}"
+
+
+def _patient_updated(event: patients.PatientUpdated, _: Names) -> str:
+    said = (
+        event.level and f"needs {event.level}",
+        f"is at {event.location}" if event.location else None,
+        event.outcome and f"is done: {words(event.outcome)}",
+    )
+    return f"Patient {event.patient_id} {' and '.join(filter(None, said))}."
 
 
 def _polled(event: polls.PollOpened, names: Names) -> str:
@@ -188,6 +202,24 @@ _say(
     assignments.RecommendationOverridden,
     lambda e, _: f"The dispatcher chose {e.sent_unit_id} over {e.proposed_unit_id}.",
 )
+_say(assignments.UnitDoubted, lambda e, _: f"{e.unit_id} {_DOUBTS[e.cause]}, so another unit is sought.")
+_say(
+    assignments.StatusQueried,
+    lambda e, _: (
+        f"{e.unit_id} says that it {_STATUSES[e.status]}, but its position is {e.away_m:,.0f} m away."
+    ),
+)
+_say(assignments.StatusConfirmed, lambda e, _: f"The status of {e.unit_id} was confirmed, by a {e.by}.")
+_say(
+    assignments.PatientLocated,
+    lambda e, _: f"Help is to {'meet the ambulance' if e.until else 'join the crew'} at {e.location}.",
+)
+_say(
+    patients.PatientsAdded,
+    lambda e, _: f"Further patients: {e.count}{f', needing {e.level}' if e.level else ''}.",
+)
+_say(patients.PatientUpdated, _patient_updated)
+_say(patients.RequestRepeated, lambda e, n: f"{n.agency(e.request.agency_id)} asked again, for more.")
 _say(units.UnitStatusChanged, lambda e, n: f"{e.unit_id} {n.status(e.status, e.hospital_id, e.reason)}.")
 _say(units.UnitPosted, lambda e, _: f"{e.unit_id} moves up to {e.station_id}.")
 _say(polls.PollOpened, _polled)
@@ -213,7 +245,7 @@ _say(
     ),
 )
 _say(polls.AidStoodDown, lambda e, n: f"{n.agency(e.agency_id)} {e.call_sign} was stood down: {e.reason}.")
-_say(polls.AssignmentDoubted, lambda e, _: f"{e.unit_id} has not rolled, so another unit is sought.")
+_say(polls.AssignmentDoubted, lambda e, _: f"{e.unit_id} {_DOUBTS[e.cause]}, so another unit is sought.")
 _say(county.AgencyToned, lambda e, n: f"{n.agency(e.agency_id)} {_TONES[e.role]}.")
 _say(
     county.CrewAnnounced,

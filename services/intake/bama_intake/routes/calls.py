@@ -14,6 +14,7 @@ from bama_intake.calls import (
 )
 from bama_intake.facts import first_facts
 from bama_intake.merging import Unlink
+from bama_intake.patients import MOST_PATIENTS
 from bama_intake.places.placing import NoPlace, Placed, nowhere
 from bama_intake.routes.bodies import Where
 from bama_intake.routes.locations import LocationView, location_view
@@ -42,6 +43,9 @@ class Report(Where):
     remarks: Text | None = None
     access: Text | None = Field(default=None, description="How to get in")
     patient: Text | None = None
+    patient_count: int | None = Field(
+        default=None, ge=1, le=MOST_PATIENTS, description="In all; each gets a unit"
+    )
     hazards: tuple[Hazard, ...] = Field(default=(), max_length=20)
     received_at: Time | None = None
     external_id: Name | None = Field(default=None, description="Delivered again, it updates its call")
@@ -56,6 +60,7 @@ class Report(Where):
             hazards=self.hazards,
             external_id=self.external_id,
             withdrawn=self.withdrawn,
+            patient_count=self.patient_count,
         )
         try:
             placed = self.placed(desk)

@@ -61,7 +61,7 @@ def test_after_a_no_or_silence_the_next_is_polled_and_after_all_a_prompt_and_ano
     center.wait(seconds=29.9)
     assert center.asking(incident_id) == ["south"]
     center.wait(seconds=0.1)
-    assert (center.asking(incident_id), center.prompts()) == (["north"], [])
+    assert (center.asking(incident_id), [each.rule for each in center.prompts()]) == (["north"], ["BAMA-1"])
     center.answer(last_poll(center, incident_id))
     assert (center.asking(incident_id), len(center.prompts("BAMA-2"))) == ([], 1)
     center.wait(seconds=60)
@@ -97,8 +97,9 @@ def test_a_yes_after_the_time_out_stands_down_and_that_partner_is_asked_next(cen
 def test_a_yes_in_the_instant_that_our_own_unit_was_sent_stands_down(center):
     incident_id = center.call()
     center.engine.submit(ReportStatus("A1", "available"), DISPATCHER)
-    for index in range(3, 9):  # dispatch runs, and mutualaid has yet to
-        center.engine._run(index)
+    for index, (actor, *_) in enumerate(center.engine._steps):
+        if actor.name == "dispatch":  # and mutualaid has yet to run
+            center.engine._run(index)
     assert (center.responding(incident_id), center.asking(incident_id)) == (["A1"], ["south"])
     center.answer(last_poll(center, incident_id), "S4")
     assert (center.responding(incident_id), len(center.events(OfferRefused))) == (["A1"], 1)

@@ -168,6 +168,7 @@ def test_in_an_overlap_the_primary_is_the_contracted_one_or_else_the_first_to_ar
 def test_a_unit_is_diverted_to_an_urgent_call_and_the_one_it_leaves_keeps_its_place():
     center = Center(town(unit("A1"), URGENT))
     left = center.call("ILL3", at=MIDDLE)
+    center.report("A1", "en_route")
     center.wait(minutes=10)
     later = center.call("ILL3", at=WEST)
     urgent = center.call("ILL1", at=east_of(WEST, 200))

@@ -112,6 +112,10 @@ class Center:
         """The ids or call signs of the units on an incident, sorted."""
         return sorted(each.unit_id for each in self.incident(incident_id).response.active)
 
+    def patients(self, incident_id):
+        """Each one's outcome, or else their status."""
+        return [each.outcome or each.status for each in self.incident(incident_id).patients]
+
     def assignment(self, unit_id):
         sent = (each for incident in self.state.all_held() for each in incident.response.assignments.values())
         return max(

@@ -1,16 +1,18 @@
 """A short shift in which every type of event happens. `make formats` stores its log, once for each format."""
 
 from bama_dispatch.moveup import PostUnit
+from bama_dispatch.queries import ConfirmStatus
 from bama_dispatch.readback import ReadBack
 from bama_dispatch.status import AdviseDelay
-from bama_intake import ancillary, calls, incidents, merging
+from bama_intake import ancillary, calls, incidents, merging, patients
 from bama_mutualaid import channels, coordinators, crosstalk, mci, membership, resources, reviews, timeline
 from bama_notify import announcements, rollcalls, subscriptions
 from bama_review.erasure import NoteErasure
 from bama_shared.events import Actor
-from bama_shared.events.intake.incidents import Resource
+from bama_shared.events.intake.incidents import HelpRequest, Resource
 from bama_shared.events.mutualaid.mci import Triage
 from bama_shared.events.notify.notices import Notice
+from bama_shared.geo import Point
 from bama_shared.runtime.prompts import ResolvePrompt
 from bama_shared.runtime.setup import ConfigureRegion
 from bama_shared.runtime.tokens import IssueToken, RevokeToken, digest_of
@@ -24,7 +26,7 @@ TABLES = (PARTNERS, CHEST, HOSPITALS, table("coordinators", id="c1", **WEST), '[
 
 def play():
     center = Center(town(TWO_UNITS, *TABLES))
-    for part in (_call_taking, _aid, _mass_casualty, _network, _other_settings):
+    for part in (_call_taking, _aid, _mass_casualty, _network, _patients, _other_settings):
         part(center)
         center.wait(seconds=5)
     return center
@@ -86,6 +88,7 @@ def _mass_casualty(center):
     center.report("A1", "transporting")
     center.report("A1", "available", reason="breakdown")
     do(mci.StandDownMci(scene, remarks="They went by car."))
+    do(incidents.Close(scene, "served"))
     do(reviews.FileReview(*center.state.network.reviews, "It went as planned."))
 
 
@@ -111,6 +114,28 @@ def _network(center):
         do(subscriptions.NoteHealth(made, failure))
     for change in ("test", "rotate", "replay", "end"):
         do(subscriptions.ChangeSubscription(made, change))
+
+
+def _patients(center):
+    for unit_id in ("A1", "A2"):
+        center.report(unit_id, "available")
+    for count in (1, 2):
+        center.do(
+            center.entry(
+                external_id="north/1", request=HelpRequest("north", "help", (Resource(count=count),))
+            )
+        )
+    number = center.state.units["A1"].incident_id
+    center.report("A1", "on_scene", fix=Point(**EAST))
+    center.do(ConfirmStatus(center.assignment("A1").id))
+    center.report("A1", "transporting", hospital_id="near")
+    center.do(resources.RequestResources(number, (Resource("any", "ALS"),)), center.crew("A1"))
+    center.do(patients.AddPatients(number))
+    center.do(patients.UpdatePatient(number, f"{number}-3", outcome="refused"))
+    center.wait(minutes=8)
+    center.do(incidents.Close(number, "cancelled"))
+    center.report("A1", "available")
+    center.report("A2", "out_of_service")
 
 
 def _other_settings(center):

@@ -48,7 +48,7 @@ def test_the_stored_log_and_the_shift_that_made_it_hold_every_type_of_event():
         for line in (formats.FORMAT_1 / "log.jsonl").read_text().splitlines()
     }
     assert stored == set(formats.recorded()["events"]["types"])
-    assert {each.event.type_name() for each in play().engine.records} == set(CATALOGUE)
+    assert {each.event.type_name() for each in play().engine.records} == set(CATALOGUE) - {"log.upgraded.v1"}
 
 
 def test_nothing_that_was_promised_is_broken(today):

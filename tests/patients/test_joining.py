@@ -1,0 +1,130 @@
+"""No link or merge lowers a need, or leaves a place unvisited."""
+
+import pytest
+
+from bama_intake.merging import Merge, Unlink, Unmerge
+from bama_shared.events.intake.incidents import HelpRequest, Resource
+from tests.harness.center import Center
+from tests.harness.regions import EAST, PARTNERS, TWO_UNITS, WEST, east_of, town, unit
+
+ONE_BLS = (Resource(),)
+
+
+@pytest.fixture
+def center():
+    return Center(town(TWO_UNITS, unit("A3", "east"), unit("P1", "east", "ALS"), PARTNERS))
+
+
+def merge(center, one, other, backwards):
+    center.do(Merge(other, one) if backwards else Merge(one, other))
+    return one if backwards else other
+
+
+@pytest.mark.rule("PAT-2", "PAT-7")
+@pytest.mark.parametrize("backwards", [False, True])
+@pytest.mark.parametrize("reason", ["no_patient", "treated", None])
+def test_a_crew_at_one_of_two_merged_places_settles_nothing_about_the_other(center, backwards, reason):
+    here, there = center.call(), center.call(address="9 Elm St", at=EAST)
+    center.report("A1", "on_scene")
+    center.report("A2", "en_route")
+    kept = merge(center, here, there, backwards)
+    center.report("A1", "available", reason=reason)
+    assert center.responding(kept) == ["A2"]
+    assert center.incident(kept).place(center.assignment("A2").site).address == "9 Elm St"
+
+
+@pytest.mark.rule("PAT-7")
+def test_if_nobody_is_found_at_the_place_that_a_merge_kept_the_other_is_tried(center):
+    kept, merged = center.call(), center.call(address="9 Elm St", at=EAST)
+    center.do(Merge(merged, kept))
+    [first] = center.responding(kept)
+    center.report(first, "on_scene")
+    center.report(first, "available", reason="no_patient")
+    [second] = center.responding(kept)
+    assert center.assignment(second).destination.address == "9 Elm St"
+
+
+@pytest.mark.rule("PAT-7", "DUP-5")
+def test_a_linked_call_from_far_off_gets_a_unit_though_a_crew_is_on_scene(center):
+    number = center.call()
+    center.report("A1", "on_scene")
+    linked = center.receive(address="9 Elm St", at=EAST, duplicate_of=number)
+    assert (center.patients(number), center.responding(number)) == (["attended", "waiting"], ["A1", "A2"])
+    center.do(Unlink(linked.call_id))
+    assert (center.responding(number), len(center.responding("1002"))) == (["A1"], 1)
+
+
+@pytest.mark.rule("PAT-4")
+@pytest.mark.parametrize("backwards", [False, True])
+@pytest.mark.parametrize("kind", ["help", "neighbor"])
+def test_a_request_for_one_bls_does_not_lower_an_arrest(center, backwards, kind):
+    arrest = center.call("ARREST")
+    asked = center.call(at=east_of(WEST, 20), request=HelpRequest("north", kind, ONE_BLS))
+    kept = merge(center, asked, arrest, backwards)
+    assert (center.responding(kept), center.patients(kept)) == (["A1", "P1"], ["waiting"])
+
+
+@pytest.mark.rule("PAT-4")
+@pytest.mark.parametrize("backwards", [False, True])
+def test_our_call_does_not_lower_a_request_for_more(center, backwards):
+    ours = center.call()
+    asked = center.call(request=HelpRequest("north", "help", (Resource(level="ALS"), Resource(count=2))))
+    kept = merge(center, asked, ours, backwards)
+    assert (len(center.responding(kept)), "P1" in center.responding(kept)) == (3, True)
+
+
+@pytest.mark.rule("PAT-4", "BAMA-1")
+@pytest.mark.parametrize("backwards", [False, True])
+def test_polling_for_our_call_goes_on_through_a_merge_with_a_neighbors_and_its_undoing(backwards):
+    center = Center(town(PARTNERS))
+    ours, theirs = center.call(), center.call(request=HelpRequest("north", "neighbor", ONE_BLS))
+    assert center.asking(merge(center, theirs, ours, backwards)) == ["south"]
+    center.do(Unmerge(center.incident(ours if backwards else theirs)))
+    center.wait(minutes=2)
+    assert (len(center.asking(ours)), center.asking(theirs)) == (1, [])
+
+
+@pytest.mark.rule("PAT-4", "PAT-5")
+def test_a_repeated_request_takes_the_greater(center):
+    def ask(*resources):
+        center.do(center.entry(external_id="north/1", request=HelpRequest("north", "help", resources)))
+        return len(center.responding("1001")), "P1" in center.responding("1001")
+
+    assert [ask(Resource()), ask(Resource(count=2), Resource(level="ALS")), ask(Resource())] == [
+        (1, False),
+        (3, True),
+        (3, True),
+    ]
+
+
+@pytest.mark.rule("PAT-4", "PAT-5")
+def test_a_linked_call_raises_the_count_and_never_lowers_it(center):
+    number = center.call(patient_count=2)
+    for count in (3, 1):
+        center.call(duplicate_of=number, patient_count=count)
+        assert len(center.responding(number)) == 3
+
+
+@pytest.mark.rule("PAT-5")
+@pytest.mark.parametrize("by_merge", [False, True])
+def test_an_arrest_reported_after_the_ambulance_has_left_gets_its_own_response(center, by_merge):
+    number = center.call()
+    center.report("A1", "on_scene", "transporting", "at_hospital")
+    if by_merge:
+        center.do(Merge(center.call("ARREST"), number))
+    else:
+        center.call("ARREST", duplicate_of=number)
+    assert center.responding(number) == ["A1", "A2", "P1"]
+
+
+@pytest.mark.parametrize("order", [("1001", "1002"), ("1002", "1001")])
+def test_a_chain_of_merges_comes_apart_with_each_call_and_patient_on_one_incident(center, order):
+    numbers = [center.call(address=f"{house} Elm St") for house in (1, 2, 3)]
+    center.do(Merge("1001", "1002"))
+    center.do(Merge("1002", "1003"))
+    for number in order:
+        center.do(Unmerge(center.incident(number)))
+    incidents = [center.incident(number) for number in numbers]
+    assert [(len(each.calls), len(each.patients), len(each.response.active)) for each in incidents] == [
+        (1, 1, 1)
+    ] * 3

@@ -85,7 +85,7 @@ def test_every_setting_is_described():
 
 
 def test_every_rule_in_the_table_has_a_test_and_the_reverse():
-    ids = r"(?:DUP|ACK|ANC|BAMA|BRM|MCI)-\d+"
+    ids = r"(?:PAT|WATCH|DUP|ACK|ANC|BAMA|BRM|MCI)-\d+"
     marks = re.findall(r"mark\.rule\((.*)\)", "".join(each.read_text() for each in ROOT.glob("tests/*/*.py")))
     assert set(re.findall(rf"^\| ({ids})", PAGES["docs/rules.md"], re.MULTILINE)) == set(
         re.findall(ids, " ".join(marks))

@@ -179,7 +179,7 @@ def test_help_goes_to_the_crew_that_asks_though_another_patient_is_on_scene(cent
     number = center.call(patient_count=2)
     center.report("A1", "on_scene", "transporting", hospital_id="far")
     center.do(RequestResources(number, (Resource(level="ALS"),)), center.crew("A1"))
-    assert (center.assignment("P2").site, center.patients(number)) == (
+    assert (center.assignment("P2").site, sorted(center.patients(number))) == (
         center.assignment("A1").id,
         ["aboard", "waiting"],
     )

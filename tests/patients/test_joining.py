@@ -3,6 +3,7 @@
 import pytest
 
 from bama_intake.merging import Merge, Unlink, Unmerge
+from bama_intake.patients import UpdatePatient
 from bama_shared.events.intake.incidents import HelpRequest, Resource
 from tests.harness.center import Center
 from tests.harness.regions import EAST, PARTNERS, TWO_UNITS, WEST, east_of, town, unit
@@ -128,3 +129,41 @@ def test_a_chain_of_merges_comes_apart_with_each_call_and_patient_on_one_inciden
     assert [(len(each.calls), len(each.patients), len(each.response.active)) for each in incidents] == [
         (1, 1, 1)
     ] * 3
+
+
+@pytest.mark.rule("PAT-3", "PAT-4")
+@pytest.mark.parametrize(
+    "steps", [("on_scene",), ("on_scene", "transporting"), ("on_scene", "transporting", "at_hospital")]
+)
+def test_undoing_a_merge_returns_a_crew_with_its_patient_and_the_other_waits_again(center, steps):
+    served = center.call()
+    center.report("A1", *steps)
+    before, waiting = center.patients(served), center.call(address="9 Elm St")
+    center.do(Merge(served, waiting))
+    assert center.responding(waiting) == ["A1"]
+    center.do(Unmerge(center.incident(served)))
+    assert (center.patients(served), center.responding(served), center.state.units["A1"].incident_id) == (
+        before,
+        ["A1"],
+        served,
+    )
+    assert (center.patients(waiting), center.responding(waiting)) == (["waiting"], ["A2"])
+
+
+@pytest.mark.rule("PAT-4")
+def test_a_calls_count_goes_with_it_when_it_moves_the_incident_or_is_unlinked(center):
+    number = center.call(patient_count=2)
+    center.report("A1", "on_scene")
+    linked = center.receive(address="9 Elm St", at=EAST, duplicate_of=number, patient_count=2)
+    assert [each.site for each in center.incident(number).patients].count("") == 2
+    center.do(Unlink(linked.call_id))
+    assert center.patients("1002") == ["waiting", "waiting"]
+
+
+@pytest.mark.rule("PAT-2", "PAT-7")
+def test_a_crew_is_not_taken_to_be_with_a_patient_who_turns_out_to_be_elsewhere(center):
+    number = center.call()
+    center.report("A1", "on_scene")
+    center.do(UpdatePatient(number, f"{number}-1", placed=center.place("9 Elm St", EAST)))
+    center.report("A1", "available", reason="no_patient")
+    assert center.assignment(*center.responding(number)).destination.address == "9 Elm St"

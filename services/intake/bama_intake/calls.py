@@ -248,6 +248,7 @@ class EnterCall:
             possible,
             self.instructions,
             self.no_one_arrived,
+            self.patient_count,
             happened_at=self._when(turn),
             personal=self.personal,
         )

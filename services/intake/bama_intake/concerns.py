@@ -44,12 +44,12 @@ def _while_open(incident: Incident) -> Iterator[Concern]:
     there = [each for each in sent if each.status == "on_scene"]
     for each in (each for each in there if each.queried == "moved"):
         message = (
-            f"{each.unit_id} went on scene before the place became {incident.location}. Tell the crew. "
+            f"{each.unit_id} went on scene before the place became {incident.place(each.site)}. Tell the crew. "
             "If it is with the patient, confirm its status; if not, a unit is sent there."
         )
         yield Concern(
             "DUP-6",
-            f"{each.id} {incident.location}",
+            f"{each.id} {incident.place(each.site)}",
             message,
             incident.id,
             each.unit_id,

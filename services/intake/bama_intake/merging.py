@@ -110,13 +110,12 @@ class Unlink:
         flags = (
             () if call.location.point else unplaced if call.location.address else nowhere(Whereabouts()).flags
         )
-        told_of = sum(patient.presumed_by == call.id for patient in incident.open_patients)
         number, placed = str(state.next_incident_number), Placed(call.location, flags)
         facts = first_facts(state.region, call.type or incident.type, placed, incident.facts.hazards)
         return [
             IncidentOpened(incident_id=number, happened_at=call.received_at, **asdict(facts)),
             CallUnlinked(call.id, incident.id, number),
-            *first_patients(number, facts, None, told_of),
+            *first_patients(number, facts, None, call.patient_count),
             *requests_for(state.region, number, facts),
             *_undone(state, incident, call.id),
         ]

@@ -8,11 +8,11 @@ from msgspec.structs import replace
 
 from bama_shared.location import Location
 from bama_shared.state import asking, care, sites
-from bama_shared.state.assignments import Query
+from bama_shared.state.assignments import Assignment, Query
 from bama_shared.state.incidents import Incident
 from bama_shared.state.needs import greater, needs_in_all
 from bama_shared.state.patients import Patient, Place
-from bama_shared.vocabulary import SCENE
+from bama_shared.vocabulary import LEVEL_RANK, SCENE
 
 
 def absorb(kept: Incident, merged: Incident) -> None:
@@ -69,6 +69,8 @@ def _are_one(kept: Incident, ours: Patient, theirs: Patient) -> bool:
 
 def _unite(kept: Incident, ours: Patient, theirs: Patient, leads: list[Location]) -> None:
     stays, goes = (theirs, ours) if theirs.status != "waiting" else (ours, theirs)
+    if stays is theirs:
+        stays.stands_for += (deepcopy(ours),)
     stays.asked, stays.share = greater(ours.asked, theirs.asked), ours.share
     stays.colour = ours.colour or theirs.colour
     stays.leads = (*ours.leads, *theirs.leads, *leads)
@@ -84,33 +86,74 @@ def _unite(kept: Incident, ours: Patient, theirs: Patient, leads: list[Location]
 
 
 def split(incident: Incident, kept: Incident | None, at: datetime) -> None:
-    """Its patients wait again where it had them. One whom a crew has met since stays with that crew."""
+    """Its patients come back, with their crews, and each that the merge took for one of them waits again."""
     owners = {incident.id, *incident.absorbed}
-    brought = [
-        patient for patient in (kept.patients if kept else ()) if patient.id.partition("-")[0] in owners
-    ]
-    returning = [
-        each
-        for each in brought
-        if each.status == "waiting" and each.site in (SCENE, *owners) and each.share is None
-    ]
-    staying = {patient.id for patient in brought if patient not in returning}
-    own = [
-        each
-        for each in incident.open_patients
-        if each.id not in staying and each.id.partition("-")[0] in owners
-    ]
-    for patient in own:
+    before = {patient.id: patient for patient in incident.patients if _owner(patient) in owners}
+    brought = [patient for patient in (kept.patients if kept else ()) if _owner(patient) in owners]
+    incident.patients = []
+    for patient in brought:
+        assert kept is not None
+        was = before.pop(patient.id, None)
+        if _can_part(kept, patient):
+            _hand_back(kept, incident, patient)
+            patient.share, patient.asked = (was.share, was.asked) if was else (None, patient.asked)
+        elif was and patient.stands_for:
+            before[was.id] = was
+    for patient in (each for each in before.values() if each.is_open):
         if patient.status != "waiting":
             patient.take("is_left", at)
         patient.given, patient.leads = (), ()
-    if not own:
+        incident.patients.append(patient)
+    if not incident.patients:
         asking.add_for_type(incident, at)
-        own = incident.patients[-1:]
-    incident.patients = own
     if kept:
-        kept.patients = [patient for patient in kept.patients if patient not in returning]
         _take_out(kept, incident, at)
+
+
+def _owner(patient: Patient) -> str:
+    return patient.id.partition("-")[0]
+
+
+def _crews_of(incident: Incident, patient: Patient) -> list[Assignment]:
+    sent = incident.response.assignments.values()
+    return [
+        unit
+        for unit in sent
+        if unit.patient_id == patient.id or unit.id in (patient.assignment_id, patient.site)
+    ]
+
+
+def _can_part(kept: Incident, patient: Patient) -> bool:
+    """Not from a crew that has others too, or that a mass-casualty record or a format-1 log leaves where it is."""
+    crews = _crews_of(kept, patient)
+    if kept.format1 or kept.aid.mci:
+        return patient.status == "waiting" and not patient.colour and not any(unit.arrived for unit in crews)
+    others = {
+        name for other in kept.patients if other is not patient for name in (other.assignment_id, other.site)
+    }
+    return not any(
+        unit.id in others or (unit.poll_id and len(kept.aid.polls[unit.poll_id].assignment_ids) > 1)
+        for unit in crews
+    )
+
+
+def _hand_back(kept: Incident, incident: Incident, patient: Patient) -> None:
+    def own(site: str) -> str:
+        if site in kept.places and site not in (SCENE, incident.id):
+            incident.places[site] = kept.places[site]
+        return SCENE if site == incident.id else site
+
+    for unit in () if kept.format1 or kept.aid.mci else _crews_of(kept, patient):
+        incident.response.assignments[unit.id] = kept.response.assignments.pop(unit.id)
+        unit.incident_id = incident.id
+        sites.aim(incident, unit, own(unit.site))
+        if unit.poll_id:
+            poll = incident.aid.polls[unit.poll_id] = kept.aid.polls.pop(unit.poll_id)
+            poll.incident_id, poll.site = incident.id, own(poll.site)
+    kept.patients.remove(patient)
+    kept.patients += patient.stands_for
+    patient.site, patient.stands_for, patient.leads = own(patient.site), (), ()
+    incident.patients.append(patient)
 
 
 def _take_out(kept: Incident, incident: Incident, at: datetime) -> None:
@@ -149,6 +192,10 @@ def move_scene(incident: Incident, old: Location, source_id: str | None, at: dat
         for patient in at_scene:
             sites.move(incident, patient, site)
         asking.add_for_type(incident, at, source_id)
+        for _ in [patient for patient in at_scene if not patient.presumed_by][1:]:
+            asking.add_for_level(
+                incident, max(incident.facts.needs, key=LEVEL_RANK.__getitem__), at, source_id
+            )
         return
     for unit in there:
         care.query(incident, unit, Query("moved", "on_scene", at))

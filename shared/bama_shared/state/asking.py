@@ -17,9 +17,10 @@ _STANDING = ("neighbor", "help", None, "regional", "crew_emergency")
 
 
 def add_patient(incident: Incident, at: datetime, presumed_by: str | None = None) -> Patient:
-    numbers = (patient.id.partition("-") for patient in reversed(incident.patients))
-    last = next((int(number) for owner, _, number in numbers if owner == incident.id), 0)
-    incident.patients.append(patient := Patient(f"{incident.id}-{last + 1}", at, presumed_by=presumed_by))
+    incident.patients_named += 1
+    incident.patients.append(
+        patient := Patient(f"{incident.id}-{incident.patients_named}", at, presumed_by=presumed_by)
+    )
     return patient
 
 

@@ -30,6 +30,7 @@ class Call(Struct, omit_defaults=True):
     instructions: Instructions | None = None
     no_one_arrived: bool = False
     updates: tuple[int, ...] = ()  # positions too
+    patient_count: int | None = None
 
 
 class Facts(Struct, frozen=True, omit_defaults=True):
@@ -83,6 +84,7 @@ class Incident(Struct, dict=True, omit_defaults=True):
     response: Response = field(default_factory=Response)
     aid: Aid = field(default_factory=Aid)
     patients: list[Patient] = []
+    patients_named: int = 0  # so that no id is given twice
     places: dict[str, Place] = {}  # by site
     assistance: list[Need] = []  # asked for to help with its patients, and not yet given
     origins: dict[

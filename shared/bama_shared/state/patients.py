@@ -35,6 +35,7 @@ class Patient(Struct, omit_defaults=True):
     share: int | None = None  # which of the patients that the call type provides for this one is
     asked: tuple[Need, ...] = ()  # what was asked for them, whatever the call type
     given: tuple[str, ...] = ()  # the ids of needs that a crew has met and left
+    stands_for: tuple["Patient", ...] = ()  # those whom a merge took for this one, as they were then
     presumed_by: str | None = None  # the request, hand dispatch or linked call that alone tells of them
 
     @property

@@ -28,6 +28,7 @@ class CallReceived(Event, tag="call.received.v1"):
     possible_duplicates: tuple[Likeness, ...] = ()
     instructions: Instructions | None = None
     no_one_arrived: bool = False
+    patient_count: int | None = None
 
 
 class CallUpdated(Event, tag="call.updated.v1"):

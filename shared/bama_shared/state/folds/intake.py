@@ -92,6 +92,7 @@ def call_received(state: State, event: CallReceived, record: Record) -> None:
         event.possible_duplicates,
         event.instructions,
         event.no_one_arrived,
+        patient_count=event.patient_count,
     )
     if event.no_one_arrived and not (incident := state.held(event.incident_id)).is_mass_casualty:
         for unit in incident.response.active:
@@ -164,6 +165,9 @@ def incident_reopened(state: State, event: IncidentReopened, record: Record) -> 
         call.possible_duplicates, call.no_one_arrived = (), False
     if event.split_from:
         absorbing.split(incident, state.find(event.split_from), record.at)
+        for sent in incident.response.active:
+            if sent.poll_id is None:
+                state.units[sent.unit_id].incident_id = incident.id
         for holder in _holders(state, incident, event.split_from):
             _give_up(holder, incident)
             state.touch(holder.id)

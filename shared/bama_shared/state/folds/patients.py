@@ -1,15 +1,19 @@
+from datetime import datetime
+
 from bama_shared.events import Record
 from bama_shared.events.core.setup import LogUpgraded
 from bama_shared.events.dispatch.assignments import PatientLocated, StatusConfirmed, StatusQueried
 from bama_shared.events.intake.patients import PatientsAdded, PatientUpdated, RequestRepeated
+from bama_shared.location import Location
 from bama_shared.state import asking, care, sites
 from bama_shared.state.assignments import Query
 from bama_shared.state.coverage import Need
 from bama_shared.state.incidents import Incident
 from bama_shared.state.model import State
-from bama_shared.state.patients import Place
+from bama_shared.state.patients import Patient, Place
 from bama_shared.state.registry import folds
 from bama_shared.times import FOREVER
+from bama_shared.vocabulary import SCENE
 
 
 @folds(LogUpgraded)
@@ -49,6 +53,30 @@ def _tell_those_coming(incident: Incident, site: str, record: Record) -> None:
         incident.changed_position = record.position
 
 
+def _place(incident: Incident, patient: Patient, location: Location, at: datetime) -> None:
+    """The patients of one vehicle move together. A crew that is on scene at the old place is queried."""
+    if patient.status == "aboard":
+        return sites.locate(incident, patient.site, Place(location, FOREVER))
+    old, is_alone = (
+        incident.place(patient.site),
+        [each for each in incident.open_patients if each.site == patient.site] == [patient],
+    )
+    crews = [
+        unit
+        for unit in incident.response.active
+        if unit.status == "on_scene" and unit.patient_id == patient.id
+    ]
+    if patient.site in incident.response.assignments or (patient.site != SCENE and is_alone):
+        sites.locate(incident, patient.site, Place(location))
+    else:
+        sites.move_to(incident, patient, location)
+    for crew in crews:
+        sites.aim(incident, crew, patient.site)
+        if sites.has_moved(old, location):
+            care.query(incident, crew, Query("moved", "on_scene", at))
+    return None
+
+
 @folds(PatientUpdated)
 def patient_updated(state: State, event: PatientUpdated, record: Record) -> None:
     incident = state.held(event.incident_id)
@@ -57,20 +85,8 @@ def patient_updated(state: State, event: PatientUpdated, record: Record) -> None
     if event.level:
         patient.asked = (Need(f"{patient.id}-{event.level}", event.level, "ambulance"),)
         patient.share, patient.given, patient.presumed_by = None, (), None
-    if event.location and patient.status == "aboard":
-        sites.locate(incident, patient.site, Place(event.location, FOREVER))
-    elif event.location:
-        company = [other for other in incident.open_patients if other.site == patient.site]
-        if patient.site in incident.response.assignments or (patient.site and company == [patient]):
-            sites.locate(incident, patient.site, Place(event.location))
-        else:
-            crews = [
-                unit for unit in incident.response.active if unit.is_there and unit.patient_id == patient.id
-            ]
-            sites.move_to(incident, patient, event.location)
-            for crew in crews:
-                sites.aim(incident, crew, patient.site)
     if event.location:
+        _place(incident, patient, event.location, record.at)
         incident.revision = record.position
         _tell_those_coming(incident, patient.site, record)
     if event.outcome:

@@ -18,7 +18,10 @@ POLICY = [
     (r"POST /v1/aid/reviews", D | R | P),
     (r"\w+ /v1/subscriptions", D | P),
     (r"GET ", D | R | P | C),
-    (r"POST /v1/(units|positions|aid/incidents|aid/channels|incidents/.*/(remarks|cancel))", D | P | C),
+    (
+        r"POST /v1/(units|positions|aid/incidents|aid/channels|incidents/.*/(remarks|cancel|patients)|.*/confirm)",
+        D | P | C,
+    ),
     (r"POST /v1/(requests|aid/(members|standbys|direct|polls/.*/(answer|progress))|roll-calls/)", D | P),
     (r"", D),
 ]

@@ -245,3 +245,13 @@ def test_the_watch_speaks_when_the_matcher_is_silent_and_resolving_only_snoozes_
         assert critical(center) == ["WATCH-2"]
         center.do(ResolvePrompt(center.prompts()[0].id))
         center.wait(seconds=120)
+
+
+@pytest.mark.rule("WATCH-1")
+def test_a_delay_on_scene_does_not_move_the_deadline_of_the_transport(center):
+    center.call()
+    center.report("A1", "on_scene")
+    center.do(AdviseDelay("A1", 9000))
+    center.report("A1", "transporting")
+    center.wait(hours=1)
+    assert critical(center) == ["WATCH-1"]

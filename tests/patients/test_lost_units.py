@@ -183,3 +183,12 @@ def test_help_goes_to_the_crew_that_asks_though_another_patient_is_on_scene(cent
         center.assignment("A1").id,
         ["aboard", "waiting"],
     )
+
+
+@pytest.mark.rule("PAT-4")
+def test_a_presumed_patient_whom_a_caller_counts_outlasts_the_recall_of_their_unit(center):
+    number = center.call()
+    center.assign("A2", number)
+    center.call(duplicate_of=number, patient_count=2)
+    center.do(RecallUnit(center.assignment("A2").id))
+    assert (center.patients(number), len(center.responding(number))) == (["waiting", "waiting"], 2)

@@ -9,6 +9,7 @@ from bama_shared.events.intake.incidents import HelpRequest
 from bama_shared.events.intake.patients import PatientsAdded, PatientUpdated, RequestRepeated
 from bama_shared.runtime.rules import Turn
 from bama_shared.state import State
+from bama_shared.state.asking import counted
 from bama_shared.state.incidents import Facts, Incident
 from bama_shared.state.needs import shares_of
 from bama_shared.state.plan import require_order_from_scene
@@ -47,9 +48,7 @@ def more_patients(
     A caller who tells of something worse when nobody is left at the scene is telling of someone else.
     """
     events: list[Event] = []
-    known = sum(
-        patient.outcome not in ("cancelled", "recounted", "no_patient") for patient in incident.patients
-    )
+    known = sum(is_new or patient.presumed_by in (None, call_id) for patient in counted(incident))
     is_worse = (
         facts.priority < incident.priority
         or facts.needs != incident.facts.needs
@@ -57,7 +56,7 @@ def more_patients(
     )
     has_nobody = not any(patient.is_at_a_place and not patient.colour for patient in incident.patients)
     was_stood_down = incident.aid.mci is not None and not incident.is_mass_casualty
-    nobody_was_found = known == 0
+    nobody_was_found = not counted(incident)
     if has_nobody and (is_worse or (is_new and (was_stood_down or nobody_was_found))):
         events.append(PatientsAdded(incident.id, 1, None, call_id))
     if (

@@ -117,6 +117,20 @@ def _is_for_another(incident: Incident, need: Need) -> bool:
     return need.kind in CARRYING_KINDS
 
 
+def counted(incident: Incident) -> list[Patient]:
+    """Those whom a caller's count includes, the presumed last."""
+    real = (
+        each for each in incident.patients if each.outcome not in ("cancelled", "recounted", "no_patient")
+    )
+    return sorted(real, key=lambda patient: patient.presumed_by is not None)
+
+
+def bear_out(incident: Incident, count: int) -> None:
+    """A caller has told of this many, so they are no longer only presumed."""
+    for patient in counted(incident)[:count] if count else ():
+        patient.presumed_by = None
+
+
 def take_back(incident: Incident, source_id: str, at: datetime) -> None:
     """A person cancelled the request, recalled the unit or undid the link. Whoever a crew has met stays."""
     incident.assistance = [need for need in incident.assistance if not need.id.startswith(f"{source_id}-")]

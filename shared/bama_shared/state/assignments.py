@@ -35,6 +35,7 @@ class Advice(Struct, frozen=True):
 
     at: datetime
     seconds: float | None
+    status: AssignmentStatus
 
 
 class Assignment(Struct, omit_defaults=True):
@@ -144,7 +145,7 @@ class Assignment(Struct, omit_defaults=True):
 
     def advise(self, at: datetime, seconds: float | None) -> None:
         """A crew that has spoken is counted on again, until its new deadline."""
-        self.advice = Advice(at, seconds)
+        self.advice = Advice(at, seconds, self.status)
         if self.standing == "doubted" and self.query is None:
             self.standing = "promised" if self.status == "dispatched" else "relied_on"
 

@@ -42,7 +42,7 @@ def arrive_by(unit: Assignment, rules: Rules) -> datetime:
 
 
 def _or_as_advised(unit: Assignment, rules: Rules, usual: datetime) -> datetime:
-    if unit.advice is None:
+    if unit.advice is None or not (unit.on_its_way or unit.advice.status == unit.status):
         return usual
     advised_s = rules.overdue_s if unit.advice.seconds is None else unit.advice.seconds
     return max(usual, after(unit.advice.at, min(advised_s, LONGEST_SILENCE_S)))

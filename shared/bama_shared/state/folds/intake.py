@@ -94,6 +94,7 @@ def call_received(state: State, event: CallReceived, record: Record) -> None:
         event.no_one_arrived,
         patient_count=event.patient_count,
     )
+    asking.bear_out(state.held(event.incident_id), event.patient_count or 0)
     if event.no_one_arrived and not (incident := state.held(event.incident_id)).is_mass_casualty:
         for unit in incident.response.active:
             if unit.status == "on_scene" and unit.times["on_scene"] <= record.at:

@@ -14,6 +14,7 @@ test: .venv/.installed-test
 	$(BIN)/pytest -n 2
 
 soak: .venv/.installed-test
+	$(BIN)/python -m tests.world --seeds 1-1000
 	$(BIN)/pytest -m soak --timeout 1800
 
 lint: .venv/.installed-test .venv/.installed-lint

@@ -1,0 +1,1 @@
+"""A seeded world that uses bama through HTTP, and judges it by what truly happened to its patients."""

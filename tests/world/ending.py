@@ -1,0 +1,67 @@
+"""Once inputs stop and units come free, every patient is reached with no unit sent by hand."""
+
+from tests.world.actions import crews
+from tests.world.actions.aid import say_yes
+from tests.world.actions.incidents import give_the_place
+from tests.world.board import ON_ITS_WAY
+from tests.world.oracle import Failure
+
+PATIENCE_S = 3 * 3600  # with no patient reached
+PAUSE_S = 20  # grows while nothing happens
+PARTNERS_ALONE = 0.3
+
+
+def reach_everyone(world, judge):
+    world.is_ending = True
+    world.note("inputs stop")
+    if world.chance(PARTNERS_ALONE):
+        world.note("our own units go out of service as they come free")
+        _serve(world, judge, "available", "out_of_service", lambda: _for_partners(world))
+    _serve(world, judge, "out_of_service", "available", lambda: world.truth.patients)
+
+
+def _for_partners(world):
+    """Another agency's request for help is not passed on."""
+    incidents = world.board.incidents
+    return [
+        patient
+        for patient in world.truth.patients
+        if not incidents.get(patient.incident_id, {}).get("requested_by")
+    ]
+
+
+def _serve(world, judge, idle, reported, remaining):
+    fewest, since = None, world.now
+    while left := remaining():
+        if fewest is None or len(left) < fewest:
+            fewest, since = len(left), world.now
+        if world.now - since > PATIENCE_S:
+            raise Failure("never reached", left[0])
+        before = world.progress
+        for unit in world.board.units_that_are(idle):
+            world.post(f"/v1/units/{unit['id']}/status", status=reported)
+        _answer_what_is_asked(world)
+        _work(world)
+        if world.progress == before:
+            world.wait(PAUSE_S + (world.now - since) // 4)
+        world.settle()
+        judge(world)
+
+
+def _answer_what_is_asked(world):
+    board = world.board
+    for incident in board.open:
+        if board.place_of(incident["id"]) is None:
+            give_the_place(world, incident)
+    for recommendation in board.moment["recommendations"]:
+        world.post(f"/v1/recommendations/{recommendation['id']}/accept")
+    for poll in board.open_polls():
+        say_yes(world, poll)
+
+
+def _work(world):
+    """A crew that fell silent on its way stays so: bama must give up on it."""
+    for key in list(world.board.active):
+        sent = world.board.active.get(key)
+        if sent and not (world.truth.crews[key].silent and sent["status"] in ON_ITS_WAY):
+            crews.carry_on(world, sent, briskly=True)

@@ -148,3 +148,18 @@ def test_a_lost_connection_shows_and_the_page_catches_up_by_itself(servers, boar
         expect(section(page, "Incidents")).to_contain_text("9 Elm St")
         expect(page.get_by_role("alert")).to_be_hidden()
         board.close()
+
+
+def test_critical_prompts_come_first_and_patients_show_with_where_help_goes(serve, board):
+    api = serve(TWO_UNITS, "[rules]\nextended_eta_s = 1")
+    api.ok("/v1/calls", WEST | {"lat": 42.36})
+    api.ok("/v1/incidents/1001/patients", {})
+    api.ok("/v1/incidents/1001/patients/1001-2", {"address": "7 Oak St", **EAST, "lat": 42.36}, "PATCH")
+    eventually(lambda: any(prompt["severity"] == "notice" for prompt in api.items("/v1/prompts")))
+    api.ok("/v1/calls", {"caller_phone": "617-555-0142"})
+    page = board(api)
+    expect(section(page, "Prompts").locator(".severity").first).to_have_text("critical")
+    expect(section(page, "Prompts").locator(".severity").last).to_have_text("notice")
+    section(page, "Incidents").get_by_text("1001").click()
+    expect(section(page, "Patients")).to_contain_text(re.compile("1001-1waiting.*1001-2waiting.*7 Oak St"))
+    expect(section(page, "Units sent")).to_contain_text("Go to 7 Oak St")

@@ -2,6 +2,7 @@ import asyncio
 import csv
 import io
 import json
+import re
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -213,3 +214,14 @@ def test_a_call_that_waits_past_its_target_counts_against_compliance():
     center.call(address="9 Oak St", at=EAST)
     center.wait(minutes=30)
     assert asyncio.run(period_report(LogSource(center.engine.log))).overall.compliance == 0.5
+
+
+def test_the_report_lists_each_patient_with_an_outcome():
+    case = case_of(slow_response())
+    report = incident_report(case)
+    [patient] = report.incident.patients
+    assert re.search(
+        rf"Patients\n  {patient.id} +transported at [\d:]+, A1\n", rendering.incident_text(report)
+    )
+    cells = html.fromstring(rendering.incident_html(report, case.region)).xpath("//table[@id='patients']//td")
+    assert [cells[column].text_content() for column in (0, 1, 3)] == [patient.id, "transported", "A1"]

@@ -13,6 +13,7 @@ from bama_review.timeline import Line, as_text, timeline
 from bama_shared.errors import Invalid
 from bama_shared.events import Actor
 from bama_shared.state import State
+from bama_shared.views.incidents import incident_view
 from bama_shared.views.moment import moment_view
 from bama_shared.views.units import listed_units
 from bama_shared.web.paging import Page
@@ -58,7 +59,9 @@ def _picture(state: State, now: datetime) -> Iterator[str]:
     yield f"\nOpen incidents: {len(state.incidents)}"
     for incident in sorted(state.incidents.values(), key=lambda each: (each.priority, each.waiting_since)):
         sent = [f"{each.unit_id} {words(each.status)}" for each in incident.response.active]
-        wanted = [f"needs {each}" for each in incident.coverage.open]
+        wanted = [
+            f"needs {need.level} {words(need.kind or 'unit')}" for need in incident_view(incident).open_needs
+        ]
         yield (
             f"  {incident.id}  P{incident.priority} {incident.type:<8} "
             f"{incident.location}: {', '.join(sent + wanted)}"

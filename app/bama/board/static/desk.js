@@ -7,6 +7,8 @@ import { callEntry, announcementForm } from "./entry.js";
 import { incidentPanel } from "./incident.js";
 import { makeMap } from "./map.js";
 
+const SEVERITIES = ["critical", "warning", "notice"];
+
 export function makeDesk(context, past) {
   let moment = null, selected = null, panel = null, moveUps = [];
   const act = (text, work) => !past && button(text, work);
@@ -16,8 +18,8 @@ export function makeDesk(context, past) {
   };
 
   const prompts = list("Prompts", "Nothing needs attention.", (each) =>
-    pickable(each.incident_id, "li.item.row",
-      h("span.grow", h("b", each.rule), each.incident_id && h("span.quiet", ` ${each.incident_id}`), ` ${each.message}`),
+    pickable(each.incident_id, `li.item.row.${each.severity}`,
+      h("span.grow", h("span.severity", `${each.severity} `), h("b", each.rule), each.incident_id && h("span.quiet", ` ${each.incident_id}`), ` ${each.message}`),
       act("Done", () => post(`/v1/prompts/${each.id}/resolve`))), "section.prompts");
 
   const polls = list("Polls", "", (each) =>
@@ -75,7 +77,7 @@ export function makeDesk(context, past) {
       wanted: each.open_needs.length > 2 ? `${each.open_needs.length} units` : each.open_needs.map((need) => need.level).join(" + "),
       sent: (active.get(each.id) ?? []).map((unit) => `${context.unit(unit)} ${words(unit.status)}`).join(", "),
     })));
-    prompts.show(moment.prompts);
+    prompts.show(moment.prompts.toSorted((a, b) => SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity)));
     polls.show(moment.polls.filter((each) => each.status === "open"));
     announcements.show(moment.announcements);
     units.show(moment.units.map(({ id, level, status, status_at, incident_id, overdue, fix_stale }) => {

@@ -27,10 +27,16 @@ export function incidentPanel(context, id, past, select) {
     return h("li.item.stack",
       h("div.row", h("b", context.unit(each)), h("span.grow", `${each.level} · ${words(each.reason ?? each.status)}`),
         each.extended && driving && h("span.warn", "extended"), driving && each.due_at && h("span", "due in ", until(each.due_at))),
+      each.active && each.destination && h("div.warn", "Go to ", place(each.destination)),
       each.active && reasons(each.choice),
       each.active && !past && h("div.row.wrap", progressButtons(each), driving && act("Recall", () => post(...recall))),
       driving && !each.poll_id && override(each.unit_id));
   });
+
+  const patients = list("Patients", "", (patient) =>
+    h("li.item.row", h("b", patient.id),
+      h("span.grow", [patient.colour, words(patient.outcome ?? patient.status), patient.unit_id, patient.presumed && "presumed"].filter(Boolean).join(" · "),
+        patient.location && h("div.quiet", place(patient.location)))));
 
   const polls = list("Polls", "", (each) =>
     h("li.item.stack",
@@ -57,7 +63,7 @@ export function incidentPanel(context, id, past, select) {
     form("form.row.end", (values) => post(`${path}/merge`, values).then((kept) => select(kept.id)), field("Merge into incident", "into", { required: true }), h("button", "Merge")),
     form("form.row.end", (values) => post(`${path}/close`, values), choice("Close as", "disposition", ["cancelled", "no_patient", "refused", "treated"].map((each) => [each, words(each)])), h("button", "Close incident"))));
 
-  const node = h("section", { "aria-label": `Incident ${id}` }, head, mci, recommendations, assignments, polls, agencies, actions, notes, timeline);
+  const node = h("section", { "aria-label": `Incident ${id}` }, head, mci, recommendations, assignments, patients, polls, agencies, actions, notes, timeline);
   let shown = null, printed = "";
 
   function showHead(incident) {
@@ -78,7 +84,7 @@ export function incidentPanel(context, id, past, select) {
   async function showHistory(position) {
     const [full, lines, sent] = await Promise.all([get(path), items(`/v1/review/incidents/${id}/timeline`), past ? null : items("/v1/assignments", { incident_id: id })]);
     if (position !== shown) return;
-    if (!past) showHead(full), assignments.show(sent);
+    if (!past) showHead(full), patients.show(full.patients), assignments.show(sent);
     const texts = new Map(full.calls.map((each) => [each.position, { call: each, parts: [`${clock.local(each.received_at)} ${each.type ?? "Call"}`] }]));
     for (const { position: at, access, ...details } of full.notes) {
       texts.set(at, { ...texts.get(at), parts: [...(texts.get(at)?.parts ?? []), ...Object.values(details), access && `Access: ${access}`] });
@@ -93,7 +99,7 @@ export function incidentPanel(context, id, past, select) {
     const own = (entries) => entries.filter((each) => each.incident_id === id), incident = moment.incidents.find((each) => each.id === id);
     if (incident) showHead(incident);
     else if (past) (printed = ""), head.replaceChildren(h("div.row", h("p.grow", `Incident ${id} was not open at this time.`), button("Back", () => select(null))));
-    if (incident || past) assignments.show(own(moment.assignments));
+    if (incident || past) assignments.show(own(moment.assignments)), patients.show(incident?.patients ?? []);
     agencies.show((incident?.ancillary ?? []).map((each) => ({ ...each, id: each.agency })));
     recommendations.show(own(moment.recommendations));
     polls.show(own(moment.polls).slice(-8));

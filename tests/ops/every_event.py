@@ -1,4 +1,4 @@
-"""A short shift in which every type of event happens. `make formats` stores its log, once for each format."""
+"""A short shift in which every type of event happens. `make formats` stores its log."""
 
 from bama_dispatch.moveup import PostUnit
 from bama_dispatch.queries import ConfirmStatus

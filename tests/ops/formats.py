@@ -1,6 +1,6 @@
 """What released versions promised, and whether today's code still keeps it.
 
-Run as a module, it records today's promises beside those, and rewrites the proxy's routes.
+Run as a module, it records today's format, which is not yet released, and rewrites the proxy's routes.
 """
 
 import json
@@ -23,6 +23,8 @@ from bama_shared.web.app import build_app
 
 ROOT = Path(__file__).parents[2]
 FORMAT_1 = ROOT / "tests/formats/1"
+FORMAT_2 = ROOT / "tests/formats/2"
+FORMATS = (FORMAT_1, FORMAT_2)
 ROUTES = ROOT / "deploy/nginx/routes.conf"
 SLOW_ROUTES = {
     "/v1/stream": "15s",
@@ -204,23 +206,22 @@ def proxy_routes():
     return "\n".join(lines) + "\n"
 
 
-def recorded():
-    return {path.stem: json.loads(path.read_text()) for path in FORMAT_1.glob("*.json")}
+def recorded(folder=FORMAT_1):
+    return {path.stem: json.loads(path.read_text()) for path in folder.glob("*.json")}
 
 
 def main():
     from tests.ops.every_event import play
 
     now = json.loads(json.dumps(promises()))
-    if "openapi" in recorded() and (broken := list(breaks(recorded(), now))):
+    if broken := list(breaks(recorded(FORMAT_1), now)):
         sys.exit("\n".join(broken))
-    FORMAT_1.mkdir(parents=True, exist_ok=True)
-    if not (FORMAT_1 / "log.jsonl").exists():  # a stored log is never made again
-        center = play()
-        (FORMAT_1 / "log.jsonl").write_bytes(b"".join(map(line_of, center.engine.log.entries)))
-        now["state"] = picture(center.state)
+    FORMAT_2.mkdir(exist_ok=True)
+    center = play()
+    (FORMAT_2 / "log.jsonl").write_bytes(b"".join(map(line_of, center.engine.log.entries)))
+    now["state"] = picture(center.state)
     for name, document in now.items():
-        (FORMAT_1 / f"{name}.json").write_text(
+        (FORMAT_2 / f"{name}.json").write_text(
             json.dumps(document, separators=(",", ":")).replace('},"', '},\n"') + "\n"
         )
     ROUTES.write_text(proxy_routes())

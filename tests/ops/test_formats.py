@@ -2,17 +2,23 @@ import copy
 import json
 import shutil
 import subprocess
+from datetime import datetime
 
 import pytest
 import yaml
 
 from bama.services import SERVICES
 from bama_shared.events.catalogue import CATALOGUE
-from tests.harness.live import run_bama
+from bama_shared.runtime.clock import Clock
+from tests.harness.live import eventually, run_bama
+from tests.harness.regions import TWO_UNITS, town_toml
 from tests.ops import formats
-from tests.ops.every_event import play
+from tests.ops.every_event import TABLES, play
 
 DEPLOY = formats.ROOT / "deploy"
+UPGRADED = "log.upgraded.v1"  # only in a log that was begun in an earlier format
+
+in_each_format = pytest.mark.parametrize("folder", formats.FORMATS, ids=lambda folder: folder.name)
 
 
 @pytest.fixture(scope="module")
@@ -28,10 +34,11 @@ def only_what_was_promised(now, then):
     return now
 
 
-def test_a_format_1_log_opens_to_the_same_state_from_a_file_and_from_postgresql(servers):
+@in_each_format
+def test_a_stored_log_opens_to_the_same_state_from_a_file_and_from_postgresql(servers, folder):
     log, expected, database = (
-        formats.FORMAT_1 / "log.jsonl",
-        formats.recorded()["state"],
+        folder / "log.jsonl",
+        formats.recorded(folder)["state"],
         servers.new_database(),
     )
     run_bama("log", "import", log, "--database-url", database)
@@ -42,17 +49,48 @@ def test_a_format_1_log_opens_to_the_same_state_from_a_file_and_from_postgresql(
         )
 
 
-def test_the_stored_log_and_the_shift_that_made_it_hold_every_type_of_event():
+@in_each_format
+def test_a_stored_log_holds_every_type_of_event_of_its_format(folder):
     stored = {
         json.loads(line)["record"]["event"]["type"]
-        for line in (formats.FORMAT_1 / "log.jsonl").read_text().splitlines()
+        for line in (folder / "log.jsonl").read_text().splitlines()
     }
-    assert stored == set(formats.recorded()["events"]["types"])
-    assert {each.event.type_name() for each in play().engine.records} == set(CATALOGUE) - {"log.upgraded.v1"}
+    assert stored == set(formats.recorded(folder)["events"]["types"]) - {UPGRADED}
 
 
-def test_nothing_that_was_promised_is_broken(today):
-    assert list(formats.breaks(formats.recorded(), today)) == []
+def test_the_shift_that_makes_the_stored_log_holds_every_type_of_event():
+    assert {each.event.type_name() for each in play().engine.records} == set(CATALOGUE) - {UPGRADED}
+
+
+@in_each_format
+def test_nothing_that_was_promised_is_broken(today, folder):
+    assert list(formats.breaks(formats.recorded(folder), today)) == []
+
+
+def test_a_live_server_takes_up_a_format_1_log_and_leaves_its_past_alone(servers):
+    log, then, database = formats.FORMAT_1 / "log.jsonl", formats.recorded()["state"], servers.new_database()
+    region, clock = town_toml(TWO_UNITS, *TABLES), Clock(0.01, datetime.fromisoformat(then["time"]))
+    run_bama("log", "import", log, "--database-url", database)
+
+    with servers.bama(region, clock, database_url=database) as api:
+        assert [api.ok(f"/v1/incidents/{number}")["patients"][0]["status"] for number in (1004, 1005)] == [
+            "waiting"
+        ] * 2
+        api.ok("/v1/aid/polls/poll-201/answer", {"available": True, "call_sign": "S3", "eta_s": 120})
+        api.ok("/v1/aid/polls/poll-201/progress", {"call_sign": "S3", "status": "on_scene"})
+        assert api.ok("/v1/incidents/1005")["patients"][0]["status"] == "attended"
+        for status in ("en_route", "on_scene", "available"):
+            api.ok("/v1/units/A1/status", {"status": status, "incident_id": "1004"})
+        eventually(lambda: api.ok("/v1/incidents/1004")["status"] == "closed")
+        assert [patient["outcome"] for patient in api.ok("/v1/incidents/1004")["patients"]] == ["served"]
+
+    with servers.bama(region, clock, database_url=database) as api:
+        past = api.ok("/v1/review/state", position=then["position"])
+        assert only_what_was_promised(past, then) == then
+        events = api.items("/v1/events")
+        assert [int(event["sequence"]) for event in events if event["type"].endswith(UPGRADED)] == [
+            then["position"] + 1
+        ]
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,6 @@
+import os
+import re
+
 import psutil
 import pytest
 
@@ -10,6 +13,7 @@ SOUND = "gives exactly the live state"
 def demo(tmp_path, *flags):
     env = {
         "PATH": "/usr/bin:/bin",
+        "PYTHONPATH": os.environ.get("PYTHONPATH", ""),
         "TMPDIR": str(tmp_path),
         "BAMA_DATABASE_URL": "postgresql://never-used.invalid/",
     }
@@ -18,6 +22,8 @@ def demo(tmp_path, *flags):
         each for each in psutil.process_iter(["cwd"]) if (each.info["cwd"] or "").startswith(str(tmp_path))
     ] == []
     assert SOUND in told
+    assert re.search(r"^([\d,]+) patients, \1 with an outcome", told, re.MULTILINE)
+    assert "WATCH-" not in told
     return told
 
 
@@ -71,4 +77,6 @@ def test_any_region_plays_any_call_log(tmp_path):
 @pytest.mark.soak
 def test_san_franciscos_week_goes_through_http_postgresql_and_nats(tmp_path, reference):
     folder = reference / "data/san_francisco"
-    assert "2,861 calls: 2,861 served." in demo(tmp_path, "--region", folder, "--calls", folder / "calls.csv")
+    told = demo(tmp_path, "--region", folder, "--calls", folder / "calls.csv")
+    assert "2,861 calls: 2,861 served." in told
+    assert float(re.search(r"That is ([\d.]+) a call", told)[1]) < 0.1

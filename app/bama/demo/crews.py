@@ -54,7 +54,9 @@ class Crews:
         stage, crew = self._stage, await self._stage.crew(sent.unit_id)
         await stage.sleep(sent.turnout_s)
         if stage.detailed:
-            place = Location(**(await crew.get(f"/v1/incidents/{sent.incident_id}"))["location"])
+            place = sent.destination or Location(
+                **(await crew.get(f"/v1/incidents/{sent.incident_id}"))["location"]
+            )
             with suppress(Conflict):
                 await crew.post(
                     f"/v1/units/{sent.unit_id}/acknowledgement", text=f"{sent.unit_id} has {place}, en route"

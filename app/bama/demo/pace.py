@@ -14,14 +14,14 @@ TICK_S = 0.001
 
 
 class Pace(Clock):
-    """Runs at `speed`, but stops `slack_s` after the moment of anything that is still under way.
+    """Runs at `speed`, but stops `slack_s` after a sleeper is due, and `lag_s` after the start of a request.
 
     So a slow machine, or a very high speed, makes a demo take longer and changes nothing in its story.
     """
 
     def __init__(self, speed: float, start: datetime, slack_s: float) -> None:
         super().__init__(speed, start)
-        self.start, self.slack_s = start, slack_s
+        self.start, self.slack_s, self.lag_s = start, slack_s, slack_s
         self.unheard_since: Callable[[], datetime | None] = lambda: None
         self._holds: dict[int, datetime] = {}  # oldest first
         self._sleepers: list[tuple[datetime, int, asyncio.Future[None]]] = []
@@ -31,8 +31,12 @@ class Pace(Clock):
 
     def now(self) -> datetime:
         free = super().now()
-        waiting = (next(iter(self._holds.values()), None), self._next_due(), self.unheard_since())
-        limit = after(min(filter(None, waiting), default=free), self.slack_s)
+        waiting = (
+            (next(iter(self._holds.values()), None), self.lag_s),
+            (self.unheard_since(), self.lag_s),
+            (self._next_due(), self.slack_s),
+        )
+        limit = min((after(since, grace_s) for since, grace_s in waiting if since), default=free)
         self._latest = max(self._latest, min(free, limit))
         if free > limit:
             self._set(self._latest)

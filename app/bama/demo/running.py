@@ -21,11 +21,13 @@ from bama.demo.pace import Pace
 from bama.demo.partners import Partners
 from bama.demo.scenarios.traffic import play_random
 from bama.demo.stage import Scenario, Stage
+from bama.demo.tallies import patients_line, prompts_line
 from bama.server.wiring import Prepared, Running, run
 from bama_review.exports import export
 from bama_review.reports.intervals import between, first_there, received_at
 from bama_review.sentences import words
 from bama_shared.errors import BamaError, Corrupt
+from bama_shared.events.core.prompts import PromptRaised
 from bama_shared.events.intake.calls import CallReceived
 from bama_shared.events.intake.incidents import IncidentOpened
 from bama_shared.log.replay import pages
@@ -47,6 +49,8 @@ async def play(
         messages(prepared.nats_url, running.node.state.log_id) as arriving,
     ):
         node, admin = running.node, Client(http, pace, running.admin_token or "")
+        # Or the time that a slow machine takes to store a call would use up the watch's grace.
+        pace.lag_s = min(pace.slack_s, node.state.region.rules.watch_s / 3)
         pace.unheard_since = lambda: (
             pace.start if node.state.position > min([feed.position, *node.reacted_to.values()]) else None
         )
@@ -146,6 +150,8 @@ async def _sum_up(stage: Stage, running: Running, log_file: Path) -> None:
             f"Mean response {spoken(mean_s)}. Partners were first to "
             f"{sum(bool(first.poll_id) for _, first in reached):,}."
         )
+    say(patients_line(incidents))
+    say(prompts_line(stage.feed.heard(PromptRaised), len(calls)))
     say(f"Replaying all {position:,} events gives exactly the live state.")
     example = max(incidents, key=lambda each: (len(each.aid.polls), len(each.response.assignments)))
     say(f"The log is in {log_file}. To look back:")

@@ -14,7 +14,7 @@ TICK_S = 0.001
 
 
 class Pace(Clock):
-    """Runs at `speed`, but stops `slack_s` after a sleeper is due, and `lag_s` after the start of a request.
+    """Runs at `speed`, but stops `lag_s` after anything that is due or under way, and when nobody waits.
 
     So a slow machine, or a very high speed, makes a demo take longer and changes nothing in its story.
     """
@@ -31,12 +31,8 @@ class Pace(Clock):
 
     def now(self) -> datetime:
         free = super().now()
-        waiting = (
-            (next(iter(self._holds.values()), None), self.lag_s),
-            (self.unheard_since(), self.lag_s),
-            (self._next_due(), self.slack_s),
-        )
-        limit = min((after(since, grace_s) for since, grace_s in waiting if since), default=free)
+        waiting = (next(iter(self._holds.values()), None), self._next_due(), self.unheard_since())
+        limit = min((after(since, self.lag_s) for since in waiting if since), default=self._latest)
         self._latest = max(self._latest, min(free, limit))
         if free > limit:
             self._set(self._latest)
@@ -54,15 +50,19 @@ class Pace(Clock):
     @contextmanager
     def held(self) -> Iterator[None]:
         number = next(self._numbers)
-        self._holds[number] = self.now()
+        self._holds[number] = self._latest
         try:
             yield
         finally:
             del self._holds[number]
 
+    async def sleep(self, seconds: float) -> None:
+        """From the last reading: at a high speed, a new one would count the caller's own work as minutes."""
+        await self.sleep_until(after(self._latest, seconds))
+
     async def sleep_until(self, moment: datetime) -> None:
         woken: asyncio.Future[None] = asyncio.Future()
-        heapq.heappush(self._sleepers, (max(moment, self.now()), next(self._numbers), woken))
+        heapq.heappush(self._sleepers, (max(moment, self._latest), next(self._numbers), woken))
         self._changed.set()
         await woken
 
@@ -70,8 +70,9 @@ class Pace(Clock):
         while True:
             while self._sleepers and (self._sleepers[0][2].done() or self._sleepers[0][0] <= self.now()):
                 if not (woken := heapq.heappop(self._sleepers)[2]).done():
-                    woken.set_result(None)
-                    await asyncio.sleep(0)  # it takes its hold before the clock may move on
+                    with self.held():
+                        woken.set_result(None)
+                        await asyncio.sleep(0)  # it takes its hold before the clock may move on
             due = self._next_due()
             self._changed.clear()
             with suppress(TimeoutError):

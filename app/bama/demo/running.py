@@ -50,7 +50,7 @@ async def play(
     ):
         node, admin = running.node, Client(http, pace, running.admin_token or "")
         # Or the time that a slow machine takes to store a call would use up the watch's grace.
-        pace.lag_s = min(pace.slack_s, node.state.region.rules.watch_s / 3)
+        pace.lag_s = min(pace.slack_s, node.state.region.rules.watch_s / 10)
         pace.unheard_since = lambda: (
             pace.start if node.state.position > min([feed.position, *node.reacted_to.values()]) else None
         )

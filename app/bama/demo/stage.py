@@ -62,7 +62,7 @@ class Stage:
 
     async def sleep(self, seconds: float) -> None:
         """Wait on the demo's clock."""
-        await self.pace.sleep_until(after(self.now(), seconds))
+        await self.pace.sleep(seconds)
 
     def say(self, heading: str) -> None:
         self.console.print(Text(f"\n{heading}", style="bold"))

@@ -9,6 +9,11 @@ from bama_shared.events.mutualaid.polls import PollOpened
 
 PATIENTS = {"red": 4, "yellow": 8, "green": 20}
 CAPACITY = {"bmc": (2, 4, 0), "mgh": (2, 4, 0), "tufts": (0, 0, 20)}
+LOADS = {  # how many of each colour a unit takes, in order of preference
+    "ALS": {"red": 1, "yellow": 2, "green": 4},
+    "BLS": {"yellow": 2, "red": 1, "green": 4},
+    "bus": {"green": 30, "yellow": 2, "red": 1},
+}
 OFFERS = {
     ("riverside", "ambulance"): Offer("7", 420),
     ("armstrong", "ambulance"): Offer("21", 540),
@@ -62,9 +67,8 @@ async def play(stage: Stage) -> None:
 async def _load(
     stage: Stage, command: Client, mci: str, unit: dict[str, Any], picture: dict[str, Any]
 ) -> None:
-    colour, room = (
-        ("green", 30) if unit["kind"] == "bus" else ("red", 1) if unit["level"] == "ALS" else ("yellow", 2)
-    )
+    loads = LOADS["bus" if unit["kind"] == "bus" else unit["level"]]
+    colour, room = next((colour, room) for colour, room in loads.items() if picture["remaining"][colour])
     hospital_id = max(picture["hospitals"], key=lambda each: each["capacity"][colour] - each["sent"][colour])[
         "hospital_id"
     ]

@@ -1,5 +1,7 @@
 """Every open state has a deadline, and what is contradicted settles nothing."""
 
+from datetime import timedelta
+
 import pytest
 
 from bama.regions import find_region
@@ -9,6 +11,7 @@ from bama_dispatch.queries import ConfirmStatus
 from bama_dispatch.status import AdviseDelay
 from bama_intake.incidents import Correct
 from bama_mutualaid.timeline import AnnounceCrew
+from bama_shared.events.core.prompts import PromptRaised
 from bama_shared.events.dispatch.assignments import UnitAssigned
 from bama_shared.geo import Point
 from bama_shared.region.loading import load_region
@@ -255,3 +258,9 @@ def test_a_delay_on_scene_does_not_move_the_deadline_of_the_transport(center):
     center.report("A1", "transporting")
     center.wait(hours=1)
     assert critical(center) == ["WATCH-1"]
+
+
+@pytest.mark.rule("WATCH-2")
+def test_a_call_that_is_entered_late_gives_the_rules_their_time_too(center):
+    center.call(received_at=center.engine.now - timedelta(minutes=1))
+    assert center.events(PromptRaised) == []

@@ -2,6 +2,7 @@
 
 import pytest
 
+from bama_intake.incidents import Correct
 from bama_intake.merging import Merge, Unlink, Unmerge
 from bama_intake.patients import UpdatePatient
 from bama_shared.events.intake.incidents import HelpRequest, Resource
@@ -167,3 +168,51 @@ def test_a_crew_is_not_taken_to_be_with_a_patient_who_turns_out_to_be_elsewhere(
     center.do(UpdatePatient(number, f"{number}-1", placed=center.place("9 Elm St", EAST)))
     center.report("A1", "available", reason="no_patient")
     assert center.assignment(*center.responding(number)).destination.address == "9 Elm St"
+
+
+@pytest.mark.rule("PAT-5")
+@pytest.mark.parametrize(
+    "more",
+    [
+        {"request": HelpRequest("north", "crew_emergency")},
+        {"request": HelpRequest("north", "help", ONE_BLS)},
+        {"patient_count": 2},
+        {"no_one_arrived": True},
+    ],
+)
+def test_a_finished_calls_id_does_not_swallow_a_new_plea(center, more):
+    center.call(external_id="E1")
+    center.report("A1", "on_scene", "available")
+    assert center.responding(center.call(external_id="E1", **more))
+    assert center.do(center.entry(external_id="E1", **more)) == []
+
+
+@pytest.mark.rule("PAT-4")
+@pytest.mark.parametrize("by", ["call", "correction"])
+def test_undoing_a_link_leaves_what_someone_else_also_said(center, by):
+    number, place = center.call(), {"address": "9 Elm St", "at": EAST}
+    linked = center.receive("ARREST", duplicate_of=number, **place)
+    center.do(
+        center.entry("ARREST", duplicate_of=number, **place)
+        if by == "call"
+        else Correct(number, "ARREST", placed=center.place(**place))
+    )
+    center.do(Unlink(linked.call_id))
+    assert (center.incident(number).type, center.incident(number).location.address) == ("ARREST", "9 Elm St")
+
+
+@pytest.mark.rule("PAT-4")
+def test_a_priority_raised_by_hand_outlasts_a_change_of_type(center):
+    number = center.call()
+    center.do(Correct(number, priority=1))
+    center.do(Correct(number, "ILL3"))
+    assert center.incident(number).priority == 1
+
+
+@pytest.mark.rule("DUP-3")
+def test_a_call_linked_after_the_crew_has_left_is_questioned_even_once_it_closes(center):
+    number = center.call()
+    center.report("A1", "on_scene", "transporting")
+    center.call(duplicate_of=number)
+    center.report("A1", "available")
+    assert "another patient" in center.prompts("DUP-3")[0].message

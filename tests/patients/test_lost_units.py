@@ -6,6 +6,7 @@ from bama_dispatch.byhand import RecallUnit
 from bama_dispatch.readback import ReadBack
 from bama_intake.incidents import Close, Correct, Reopen
 from bama_intake.patients import AddPatients, UpdatePatient
+from bama_mutualaid.polling import PollByHand
 from bama_mutualaid.resources import CancelResources, RequestResources
 from bama_shared.events.intake.incidents import Resource
 from bama_shared.geo import Point
@@ -192,3 +193,22 @@ def test_a_presumed_patient_whom_a_caller_counts_outlasts_the_recall_of_their_un
     center.call(duplicate_of=number, patient_count=2)
     center.do(RecallUnit(center.assignment("A2").id))
     assert (center.patients(number), len(center.responding(number))) == (["waiting", "waiting"], 2)
+
+
+@pytest.mark.rule("PAT-7")
+def test_als_asked_for_on_scene_is_questioned_when_the_first_patient_leaves(center):
+    number = center.call()
+    center.report("A1", "on_scene")
+    center.do(RequestResources(number, (Resource(level="ALS"),)))
+    center.report("A1", "transporting")
+    assert "ask for an intercept" in center.prompts("PAT-7")[0].message
+
+
+@pytest.mark.rule("PAT-5")
+def test_a_no_to_a_poll_by_hand_is_not_the_end_of_it():
+    center = Center(town(TWO_UNITS, PARTNERS))
+    number = center.call()
+    center.report("A1", "on_scene")
+    center.do(PollByHand(number, "north", "ALS"))
+    center.answer(center.polls(number)[0])
+    assert "not sending the ALS ambulance" in center.prompts("PAT-5")[0].message

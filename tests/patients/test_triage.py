@@ -108,3 +108,13 @@ def test_a_transport_record_takes_the_place_of_the_one_patient_whom_the_status_s
     assert [
         each.destination.point for each in center.incident(SCENE).response.active if each.destination
     ] == [Point(**MIDDLE)]
+
+
+@pytest.mark.rule("PAT-7")
+def test_a_loaded_unit_that_never_said_transporting_is_helped_where_it_broke_down(center):
+    center.call()
+    take_command(center)
+    report(center, 0, 2)
+    center.do(RecordTransport(SCENE, "A1", "near", Triage(0, 2)))
+    center.report("A1", "out_of_service", fix=Point(**MIDDLE))
+    assert center.assignment(*center.responding(SCENE)).destination.point == Point(**MIDDLE)

@@ -82,6 +82,13 @@ class EnterCall:
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
         if self.external_id and (known := incident_with_external_id(state, self.external_id) or self.filed):
+            if self._is_a_new_plea(known):
+                again = amend(
+                    self, placed=self.placed or Placed(known.location), type=self.type or known.type
+                )
+                if known.status == "open":
+                    return again._named(state, turn, known.id)
+                return again._apart(state, turn, f"It asks for more than incident {known.id}, which is over.")
             if not self._reuses_its_id(state, known):
                 return self._again(state, known)
             return self._apart(state, turn, f"Its external id was also that of incident {known.id}.")
@@ -116,6 +123,18 @@ class EnterCall:
         return find_duplicates(
             state, Sighting.of(at, location, self.type, phone, state.region), self.personal
         )
+
+    def _is_a_new_plea(self, known: Incident) -> bool:
+        """PAT-5: what an update of the earlier call could not act on."""
+        if self.disposition or self.withdrawn:
+            return False
+        if self.no_one_arrived and not call_with_external_id(known, self.external_id).no_one_arrived:
+            return True
+        asks_anew = self.request is not None and self.request not in (
+            *known.requests,
+            HelpRequest(self.request.agency_id),
+        )
+        return known.status != "open" and (asks_anew or (self.patient_count or 0) > len(known.patients))
 
     def _reuses_its_id(self, state: State, known: Incident) -> bool:
         if self.placed is None or self.disposition or self.withdrawn:
@@ -180,6 +199,7 @@ class EnterCall:
     ) -> list[Event]:
         location = self.placed.location if self.placed else incident.location
         received = self._received(turn, incident.id, location, by, possible)
+        received.named = self.duplicate_of if by == "person" and self.duplicate_of != incident.id else None
         moves = (
             by == "person" and self.placed is not None and _corrects(self.placed.location, incident.location)
         )

@@ -7,12 +7,48 @@ from bama_shared.runtime.rules import Concern, Turn
 from bama_shared.state import State
 from bama_shared.state.assignments import Assignment
 from bama_shared.state.incidents import Incident
-from bama_shared.vocabulary import SCENE
+from bama_shared.vocabulary import LEVEL_RANK, SCENE
 
 
 def _of(incident: Incident, state: State) -> list[Concern]:
-    own = _while_open(incident) if incident.status == "open" else ()
-    return [*own, *ancillary_concerns(incident, state)]
+    own = (*_while_open(incident), *_left_behind(incident)) if incident.status == "open" else ()
+    return [*own, *_after_leaving(incident), *ancillary_concerns(incident, state)]
+
+
+def _after_leaving(incident: Incident) -> Iterator[Concern]:
+    """DUP-3: a call that came once the scene was empty may be about someone else. This outlasts the closing."""
+    if (
+        len(incident.calls) < 2
+        or incident.merged_into
+        or any(patient.is_at_a_place for patient in incident.patients)
+    ):
+        return
+    crews = (incident.response.assignments.get(patient.assignment_id or "") for patient in incident.patients)
+    left = [
+        at for crew in crews if crew and (at := crew.times.get("transporting") or crew.times.get("completed"))
+    ]
+    for call in list(incident.calls.values())[1:] if left else ():
+        if call.received_at >= max(left):
+            undo = "unlink it" if call.linked_by else "undo its merge"
+            message = f"The crew had left when {call.id} came. If it is about another patient, {undo}."
+            yield Concern("DUP-3", f"{call.id} late", message, incident.id)
+
+
+def _left_behind(incident: Incident) -> Iterator[Concern]:
+    """PAT-7: a higher level that was asked for on scene may have been meant for the patient who has now left."""
+    aboard = (
+        incident.response.assignments[each.assignment_id or ""]
+        for each in incident.patients
+        if each.status == "aboard"
+    )
+    for crew in (crew for crew in aboard if not incident.aid.mci):
+        for patient in (each for each in incident.patients if each.presumed_by and each.status == "waiting"):
+            if any(LEVEL_RANK[need.level] > LEVEL_RANK[crew.level] for need in patient.asked):
+                message = (
+                    f"{crew.unit_id} has left, and the {patient.asked[0]} goes to the scene for another patient. "
+                    f"If it was for the patient in {crew.unit_id}, cancel it and ask for an intercept."
+                )
+                yield Concern("PAT-7", patient.id, message, incident.id, crew.unit_id)
 
 
 def _while_open(incident: Incident) -> Iterator[Concern]:

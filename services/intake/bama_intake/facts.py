@@ -84,6 +84,7 @@ def update(
     new_access: bool = False,
     source_id: str | None = None,
     personal: Personal | None = None,
+    named: tuple[Change, ...] = (),
 ) -> list[Event]:
     """The events that make these the incident's facts, and call the agencies that they now need."""
     old = incident.facts
@@ -95,7 +96,10 @@ def update(
         "hazards": facts.hazards != old.hazards,
     }
     changed = tuple(name for name, differs in differences.items() if differs)
-    if not changed and facts == old:
+    named = named if incident.undo else ()
+    if not changed and facts == old and not named:
         return []
-    updated = IncidentUpdated(changed, source_id, incident_id=incident.id, personal=personal, **asdict(facts))
+    updated = IncidentUpdated(
+        changed, source_id, named, incident_id=incident.id, personal=personal, **asdict(facts)
+    )
     return [updated, *requests_for(region, incident.id, facts, incident)]

@@ -12,6 +12,7 @@ from bama_intake.places.placing import Placed
 from bama_shared.errors import Conflict, Invalid, NotFound, Refused
 from bama_shared.events import Event, Personal
 from bama_shared.events.intake.incidents import (
+    Change,
     ChangeBroadcast,
     EarlierCall,
     IncidentClosed,
@@ -59,6 +60,10 @@ class Correct:
                     f"{self.type!r} is not one of the region's call types. GET /v1/region lists them."
                 )
             facts = with_type(facts, region, self.type, may_lower=True)
+            if (
+                incident.priority < region.call_type(incident.type).priority
+            ):  # it was raised apart from the type
+                facts = replace(facts, priority=min(facts.priority, incident.priority))
         if self.priority:
             facts = replace(facts, priority=self.priority)
         if self.placed:
@@ -66,7 +71,9 @@ class Correct:
         elif self.apartment is not None:
             facts = replace(facts, location=amend(facts.location, apartment=self.apartment or None))
         personal = Personal(remarks=self.remarks, access=self.access)
-        events = update(region, incident, facts, new_access=bool(self.access), personal=personal)
+        stated: dict[Change, object] = {"type": self.type, "priority": self.priority, "location": self.placed}
+        named = tuple(name for name, value in stated.items() if value)
+        events = update(region, incident, facts, new_access=bool(self.access), personal=personal, named=named)
         return events or ([RemarkAdded(incident.id, personal=personal)] if self.remarks else [])
 
 

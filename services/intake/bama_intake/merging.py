@@ -1,12 +1,13 @@
 """Making two incidents one, and undoing a merge or a link."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from msgspec.structs import asdict, replace
 
 from bama_intake.ancillary import requests_for
 from bama_intake.calls import held_call
-from bama_intake.facts import enough_for, first_facts, update, with_hazards, with_place
+from bama_intake.facts import enough_for, first_facts, update, with_hazards, with_place, with_type
 from bama_intake.incidents import reopening
 from bama_intake.joining import has_left_another_scene
 from bama_intake.patients import first_patients
@@ -18,7 +19,8 @@ from bama_shared.events.intake.calls import CallUnlinked
 from bama_shared.events.intake.incidents import Flag, IncidentMerged, IncidentOpened
 from bama_shared.runtime.rules import Turn
 from bama_shared.state import State
-from bama_shared.state.incidents import Facts, Incident
+from bama_shared.state.incidents import Call, Facts, Incident
+from bama_shared.state.sites import has_moved
 
 
 @dataclass(frozen=True)
@@ -64,15 +66,25 @@ class Merge:
         return [IncidentMerged(merged.id, kept.id, personal=Personal.of_remarks(self.remarks)), *events]
 
 
-def _undone(state: State, incident: Incident | None, source_id: str) -> list[Event]:
-    """Take back what a call or a merge changed, but not what was corrected since, and never a hazard."""
+def _undone(
+    state: State, incident: Incident | None, source_id: str, leaving: Collection[Call]
+) -> list[Event]:
+    """Take back what a call or a merge changed, but never a hazard, nor what a correction or a later call also said."""
     if incident is None or incident.status != "open" or source_id not in incident.undo:
         return []
     (before, after), now = incident.undo[source_id], incident.facts
     facts: Facts = now
     if (now.call_type, now.priority, now.needs) == (after.call_type, after.priority, after.needs):
         facts = replace(facts, call_type=before.call_type, priority=before.priority, needs=before.needs)
-    if now.location == after.location:
+    since = min((call.position for call in leaving), default=0)
+    gone = {call.id for call in leaving}
+    joined = list(incident.calls.values())[1:]
+    later = [call for call in joined if call.position > since and call.id not in gone]
+    for call in later if facts != now else ():
+        if call.type and state.region.find_call_type(call.type):
+            facts = with_type(facts, state.region, call.type, may_lower=False)
+    is_borne_out = any(call.location.point and not has_moved(call.location, now.location) for call in later)
+    if now.location == after.location and not is_borne_out:
         facts = replace(
             facts, location=before.location, flags=before.flags, primary_agency_ids=before.primary_agency_ids
         )
@@ -92,7 +104,10 @@ class Unmerge:
         while kept and kept.merged_into and (onward := state.find(kept.merged_into)):
             kept = onward
         split_from = kept.id if kept else incident.merged_into
-        return [*reopening(state, incident, self.remarks, split_from), *_undone(state, kept, incident.id)]
+        return [
+            *reopening(state, incident, self.remarks, split_from),
+            *_undone(state, kept, incident.id, incident.calls.values()),
+        ]
 
 
 @dataclass(frozen=True)
@@ -117,5 +132,5 @@ class Unlink:
             CallUnlinked(call.id, incident.id, number),
             *first_patients(number, facts, None, call.patient_count),
             *requests_for(state.region, number, facts),
-            *_undone(state, incident, call.id),
+            *_undone(state, incident, call.id, [call]),
         ]

@@ -43,7 +43,9 @@ def _alone_from(incident: Incident, state: State) -> datetime | None:
     until = min(
         _covered_until(incident, [each for each in patients if each.site == site], state) for site in sites
     )
-    return after(max(until, changed_at) if until == BEGINNING else until, state.region.rules.watch_s)
+    return after(
+        max(changed_at if until == BEGINNING else until, incident.heard_late_at), state.region.rules.watch_s
+    )
 
 
 def _covered_until(incident: Incident, patients: list[Patient], state: State) -> datetime:

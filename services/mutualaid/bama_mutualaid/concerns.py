@@ -121,6 +121,7 @@ def _of(incident: Incident, state: State) -> list[Concern]:
         if (each := _unsought(incident, state, need))
     ]
     found: list[tuple[str, str, str]] = []
+    found += _asked_in_vain(incident)
     if incident.is_mass_casualty and incident.aid.mci:
         found += _mass_casualty(incident.aid.mci, state)
     unreached = (
@@ -138,6 +139,25 @@ def _of(incident: Incident, state: State) -> list[Concern]:
             )
         )
     return waiting + [Concern(rule, cause, message, incident.id) for rule, cause, message in found]
+
+
+def _asked_in_vain(incident: Incident) -> Iterator[tuple[str, str, str]]:
+    """PAT-5: a partner that was asked by hand, for what no need calls for, sends nobody."""
+    for poll in incident.aid.polls.values():
+        if poll.by_hand and poll.status in ("declined", "expired"):
+            asked = Need("", poll.level, poll.kind)
+            since = (
+                unit
+                for unit in incident.response.assignments.values()
+                if unit.dispatched_at >= poll.opened_at
+            )
+            is_sought = any(need.level == poll.level for need in incident.coverage.open)
+            if not (is_sought or any(asked.is_met_by(unit.level, unit.kind) for unit in since)):
+                yield (
+                    "PAT-5",
+                    poll.id,
+                    f"{poll.agency_id} is not sending the {asked}. If one is needed, ask for it as a resource.",
+                )
 
 
 def _unsought(incident: Incident, state: State, need: Need) -> tuple[str, str, str] | None:

@@ -209,7 +209,13 @@ def release(
 
 def _lose(incident: Incident, crew: Assignment, at: datetime, stopped_at: Location | None) -> None:
     """PAT-3. A crew that was transporting had somebody aboard, even if we knew of nobody."""
-    has_left, patients = crew.transported, held_by(incident, crew)
+    patients = held_by(incident, crew)
+    drove_off = (
+        crew.site == crew.id
+        and stopped_at is not None
+        and sites.has_moved(incident.place(crew.id), stopped_at)
+    )
+    has_left = crew.transported or drove_off  # a mass-casualty record loads a unit with no word from its crew
     if crew.status == "transporting" and has_left and not patients:
         patients = [_presumed_aboard(incident, crew, at)]
     if has_left and patients:
@@ -255,6 +261,8 @@ def _leave(incident: Incident, patient: Patient, crew: Assignment, reason: str |
     earlier = (
         unit.reason for unit in incident.response.assignments.values() if unit.patient_id == patient.id
     )
+    if reason == "transported" and crew.kind == "fly_car" and AMBULANCE.id not in patient.given:
+        reason = None  # it cannot have, and no ambulance has been
     outcome = reason if reason in OUTCOMES else next((said for said in earlier if said in FINDINGS), None)
     if others or _must_wait(incident, patient, crew, reason, outcome):
         _pass_on(incident, patient, crew, at)

@@ -36,6 +36,8 @@ def evolve(state: State, record: Record, strict: bool = False) -> None:
             state.touch(incident_id)
         if (incident := state.incidents.get(incident_id) or state.ended.get(incident_id)) is not None:
             incident.__dict__.clear()
+            if event.happened_at:
+                incident.heard_late_at = record.recorded_at
             if record.personal_digest:
                 incident.personal_positions.append(record.position)
                 if event.personal:

@@ -13,6 +13,7 @@ from bama_shared.state.assignments import Response
 from bama_shared.state.coverage import Coverage, Need, cover
 from bama_shared.state.needs import Loading, lacked_by, lacked_by_triaged
 from bama_shared.state.patients import Patient, Place
+from bama_shared.times import BEGINNING
 from bama_shared.vocabulary import SCENE, Hazard, Level
 
 IncidentStatus = Literal["open", "closed", "merged"]
@@ -90,6 +91,7 @@ class Incident(Struct, dict=True, omit_defaults=True):
     origins: dict[
         str, HelpRequest | None
     ] = {}  # who asked, for it and each that it absorbed; None is a caller
+    heard_late_at: datetime = BEGINNING  # when it last learnt of something that had happened earlier
     format1: Format1 | None = None
 
     @property

@@ -29,6 +29,7 @@ class CallReceived(Event, tag="call.received.v1"):
     instructions: Instructions | None = None
     no_one_arrived: bool = False
     patient_count: int | None = None
+    named: str | None = None  # the merged incident that it was said to be about, with which it leaves again
 
 
 class CallUpdated(Event, tag="call.updated.v1"):

@@ -22,6 +22,13 @@ from bama_shared.vocabulary import LEVEL_RANK
 MOVED_M = sites.MOVED_M
 
 
+_STATED_BY = {
+    "type": ("call_type", "priority", "needs"),
+    "priority": ("priority",),
+    "location": ("location", "flags", "primary_agency_ids"),
+}
+
+
 def _facts(event: Described) -> Facts:
     return Facts(
         event.call_type,
@@ -65,6 +72,8 @@ def incident_updated(state: State, event: IncidentUpdated, record: Record) -> No
     before, incident.facts = incident.facts, _facts(event)
     if event.source_id:
         incident.undo[event.source_id] = (incident.undo.get(event.source_id, (before,))[0], incident.facts)
+    stated = {name: getattr(incident.facts, name) for change in event.named for name in _STATED_BY[change]}
+    incident.undo = {key: (replace(was, **stated), became) for key, (was, became) in incident.undo.items()}
     if {"type", "priority", "location"}.intersection(event.changed):
         incident.revision = record.position
     if before.location != event.location:
@@ -94,6 +103,9 @@ def call_received(state: State, event: CallReceived, record: Record) -> None:
         event.no_one_arrived,
         patient_count=event.patient_count,
     )
+    if named := state.find(event.named or ""):
+        named.calls[event.call_id] = replace(state.held(event.incident_id).calls[event.call_id])
+        named.personal_positions += [record.position] if record.personal_digest else []
     asking.bear_out(state.held(event.incident_id), event.patient_count or 0)
     if event.no_one_arrived and not (incident := state.held(event.incident_id)).is_mass_casualty:
         for unit in incident.response.active:
@@ -123,6 +135,8 @@ def call_unlinked(state: State, event: CallUnlinked, record: Record) -> None:
     call = new.calls[event.call_id] = old.calls.pop(event.call_id)
     call.linked_by, call.possible_duplicates = None, ()
     old.undo.pop(call.id, None)
+    for merged in filter(None, map(state.find, () if old.format1 else old.absorbed)):
+        merged.calls.pop(call.id, None)
     asking.take_back(old, call.id, record.at)
     own = (call.position, *call.updates)
     new.personal_positions += [each for each in old.personal_positions if each in own]

@@ -216,3 +216,11 @@ def test_a_call_linked_after_the_crew_has_left_is_questioned_even_once_it_closes
     center.call(duplicate_of=number)
     center.report("A1", "available")
     assert "another patient" in center.prompts("DUP-3")[0].message
+
+
+@pytest.mark.rule("PAT-5")
+def test_a_request_for_too_few_vehicles_is_questioned_and_a_renewed_one_is_no_longer_withdrawn(center):
+    asked = {"external_id": "north/1", "request": HelpRequest("north", "regional", ONE_BLS, 9)}
+    for withdrawn in (False, True, False):
+        center.do(center.entry(withdrawn=withdrawn, **asked))
+    assert [each.rule for each in center.prompts()] == ["PAT-5"]

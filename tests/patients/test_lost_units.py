@@ -10,6 +10,7 @@ from bama_mutualaid.polling import PollByHand
 from bama_mutualaid.resources import CancelResources, RequestResources
 from bama_shared.events.intake.incidents import Resource
 from bama_shared.geo import Point
+from bama_shared.runtime.setup import ConfigureRegion
 from bama_shared.state.patients import Patient
 from tests.harness.center import START, TO_THE_END, Center
 from tests.harness.regions import CHEST, EAST, HOSPITALS, MIDDLE, PARTNERS, TWO_UNITS, WEST, town, unit
@@ -212,3 +213,27 @@ def test_a_no_to_a_poll_by_hand_is_not_the_end_of_it():
     center.do(PollByHand(number, "north", "ALS"))
     center.answer(center.polls(number)[0])
     assert "not sending the ALS ambulance" in center.prompts("PAT-5")[0].message
+
+
+@pytest.mark.rule("PAT-4")
+def test_a_region_change_that_makes_a_responding_unit_less_opens_its_need():
+    center = Center(town(unit("P1", "west", "ALS"), unit("P2", "east", "ALS"), CHEST))
+    number = center.call("CHEST")
+    center.do(ConfigureRegion(town(unit("P1"), unit("P2", "east", "ALS"), CHEST)))
+    assert center.responding(number) == ["P1", "P2"]
+
+
+@pytest.mark.rule("PAT-7")
+@pytest.mark.parametrize(("fix", "goes_to"), [(ROADSIDE, ROADSIDE), (None, Point(**MIDDLE))])
+@pytest.mark.parametrize("at", [WEST, None])
+def test_correcting_the_incident_moves_a_stranded_patient_only_if_their_place_was_a_guess(
+    center, at, fix, goes_to
+):
+    number = center.call(at=at)
+    if at is None:
+        center.assign("A1", number)
+    center.report("A1", "on_scene", "transporting")
+    center.report("A1", "out_of_service", fix=fix)
+    assert bool(center.responding(number)) == bool(at or fix) != bool(center.prompts("PAT-7"))
+    center.do(Correct(number, placed=center.place("9 Elm St", MIDDLE)))
+    assert center.incident(number).place(center.assignment(*center.responding(number)).site).point == goes_to

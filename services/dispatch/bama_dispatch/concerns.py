@@ -9,7 +9,7 @@ from bama_shared.runtime.rules import Concern, Turn
 from bama_shared.state import State
 from bama_shared.state.assignments import LOST, Assignment
 from bama_shared.state.incidents import Incident
-from bama_shared.times import spoken
+from bama_shared.times import FOREVER, spoken
 
 
 def _of(incident: Incident, _: State) -> list[Concern]:
@@ -51,14 +51,17 @@ def _ended_early(incident: Incident) -> Iterator[Concern]:
     sent = incident.response.assignments
     for site in dict.fromkeys(patient.site for patient in incident.patients if patient.status == "waiting"):
         if (unit := sent.get(site)) and unit.reason in LOST:
-            at = incident.place(site).point
-            where = f", near {at.lat:.4f}, {at.lon:.4f}" if at and unit.poll_id is None else ""
-            message = (
-                f"{unit.unit_id} broke down with a patient aboard{where}. "
-                + ("Help is sent there." if where else "Help is sent to its last known place.")
-                + " Ask the crew where it is, and correct the patient's place if need be."
+            at, is_sure = incident.place(site).point, incident.places[site].until == FOREVER
+            where = f", near {at.lat:.4f}, {at.lon:.4f}" if at and (is_sure or unit.poll_id is None) else ""
+            advice = (
+                "Help is sent there."
+                if is_sure
+                else "Its place is a guess: ask the crew, and correct the patient's."
             )
-            yield Concern("BRM-2", f"{site} stranded", message, incident.id, unit.unit_id, insists=not where)
+            message = f"{unit.unit_id} broke down with a patient aboard{where}. {advice}"
+            yield Concern(
+                "BRM-2", f"{site} stranded {is_sure}", message, incident.id, unit.unit_id, insists=not where
+            )
     if incident.coverage.open or any(unit.on_its_way for unit in sent.values()):
         for patient in incident.ended_on_scene:
             if patient.outcome == "no_patient" or not incident.open_patients:

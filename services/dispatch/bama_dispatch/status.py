@@ -66,6 +66,7 @@ class ReportStatus:
                 unit.assignment_id,
                 hospital_id,
                 reason,
+                from_fix=self.fix is not None,
                 personal=Personal.of_remarks(self.remarks if assignment else None),
             ),
         ]

@@ -231,6 +231,8 @@ class EnterCall:
 
     def _tell(self, state: State, incident: Incident, call_id: str, *, moves: bool) -> list[Event]:
         facts = self._noting_withdrawal(with_hazards(incident.facts, self.hazards))
+        if not self.withdrawn and call_id in incident.calls:  # its sender has renewed it
+            facts = replace(facts, flags=tuple(flag for flag in facts.flags if flag != WITHDRAWN))
         if self.type:
             facts = with_type(facts, state.region, self.type, may_lower=False)
         if self.request and self.request.kind == "crew_emergency":

@@ -9,10 +9,12 @@ from bama_shared.state.assignments import Assignment
 from bama_shared.state.incidents import Incident
 from bama_shared.vocabulary import LEVEL_RANK, SCENE
 
+SEATS = {"ambulance": 1, "chair_car": 2, "bus": 30}
+
 
 def _of(incident: Incident, state: State) -> list[Concern]:
     own = (*_while_open(incident), *_left_behind(incident)) if incident.status == "open" else ()
-    return [*own, *_after_leaving(incident), *ancillary_concerns(incident, state)]
+    return [*own, *_after_leaving(incident), *_shortfalls(incident), *ancillary_concerns(incident, state)]
 
 
 def _after_leaving(incident: Incident) -> Iterator[Concern]:
@@ -32,6 +34,18 @@ def _after_leaving(incident: Incident) -> Iterator[Concern]:
             undo = "unlink it" if call.linked_by else "undo its merge"
             message = f"The crew had left when {call.id} came. If it is about another patient, {undo}."
             yield Concern("DUP-3", f"{call.id} late", message, incident.id)
+
+
+def _shortfalls(incident: Incident) -> Iterator[Concern]:
+    """PAT-5: a request's own list of vehicles is served as given, even if it tells of more patients."""
+    for request in () if incident.merged_into or incident.aid.mci else incident.requests:
+        room = sum(SEATS.get(asked.kind, 0) * asked.count for asked in request.resources)
+        if request.resources and (request.patients or 0) > max(room, len(incident.patients)):
+            message = (
+                f"{request.agency_id} tells of {request.patients} patients, and what it asked for carries {room}. "
+                "Ask whether it needs more."
+            )
+            yield Concern("PAT-5", f"{request.agency_id} {request.patients}", message, incident.id)
 
 
 def _left_behind(incident: Incident) -> Iterator[Concern]:

@@ -12,6 +12,7 @@ from bama_shared.state.assignments import Assignment, Query
 from bama_shared.state.incidents import Incident
 from bama_shared.state.needs import greater, needs_in_all
 from bama_shared.state.patients import Patient, Place
+from bama_shared.times import FOREVER
 from bama_shared.vocabulary import LEVEL_RANK, SCENE
 
 
@@ -173,14 +174,23 @@ def _take_out(kept: Incident, incident: Incident, at: datetime) -> None:
         asking.add_for_type(kept, at)
 
 
+def _was_a_guess(incident: Incident, site: str) -> bool:
+    """Of where a vehicle broke down. A front end that knows no patients corrects that through the incident."""
+    place = incident.places.get(site)
+    return site in incident.response.assignments and place is not None and place.until != FOREVER
+
+
 def move_scene(incident: Incident, old: Location, source_id: str | None, at: datetime) -> None:
     """The incident's place has changed. A dispatcher's correction says that the old one was wrong; a call does not."""
     if incident.location.point:
         sites.locate(incident, SCENE, None)
     at_scene = [patient for patient in incident.patients if patient.is_at_a_place and patient.site == SCENE]
-    if not at_scene and source_id is None and sites.has_moved(old, incident.location):
+    if not at_scene and source_id is None and incident.location.point:
         for patient in (each for each in incident.patients if each.status == "waiting"):
-            sites.move(incident, patient, SCENE)
+            if _was_a_guess(incident, patient.site) and (
+                old.point is None or sites.has_moved(old, incident.location)
+            ):
+                sites.move(incident, patient, SCENE)
     if incident.is_mass_casualty or not sites.has_moved(old, incident.location):
         return
     there = [unit for unit in incident.response.active if unit.status == "on_scene" and unit.site == SCENE]

@@ -11,6 +11,7 @@ from bama_shared.state.coverage import AMBULANCE, TREATING_KINDS, Need
 from bama_shared.state.incidents import Incident
 from bama_shared.state.needs import CARRYING_KINDS, needs_in_all, still_needed
 from bama_shared.state.patients import Patient, Place
+from bama_shared.times import FOREVER
 from bama_shared.vocabulary import LEVEL_RANK, SCENE, Outcome
 
 FINDINGS = frozenset({"transported", "treated", "refused", "deceased"})  # the crew has seen a patient
@@ -219,7 +220,12 @@ def _lose(incident: Incident, crew: Assignment, at: datetime, stopped_at: Locati
     if crew.status == "transporting" and has_left and not patients:
         patients = [_presumed_aboard(incident, crew, at)]
     if has_left and patients:
-        sites.locate(incident, crew.id, Place(stopped_at or incident.place(patients[0].site)))
+        is_sure = stopped_at is not None and stopped_at.precision == "position"
+        sites.locate(
+            incident,
+            crew.id,
+            Place(stopped_at or incident.place(patients[0].site), FOREVER if is_sure else None),
+        )
     for patient in patients:
         patient.given = tuple(need_id for need_id in patient.given if need_id != AMBULANCE.id)
         if patient.status == "aboard" or has_left:

@@ -54,7 +54,10 @@ class Patient(Struct, omit_defaults=True):
 
 
 class Place(Struct, frozen=True):
-    """Where a site is. A moving ambulance's is the point at which to meet it, which holds `until` it has passed."""
+    """Where a site is. A moving ambulance's is the point at which to meet it, which holds `until` it has passed.
+
+    A stranded one's holds for ever if a fix or a person gave it, and is otherwise a guess.
+    """
 
     location: Location
     until: datetime | None = None

@@ -42,6 +42,7 @@ class UnitStatusChanged(Event, tag="unit.status_changed.v1"):
     assignment_id: str | None = None
     hospital_id: str | None = None
     reason: StatusReason | None = None
+    from_fix: bool = False  # the trip starts at a GPS fix, not at an estimate
 
     shared_with = "agency"
 

@@ -30,6 +30,7 @@ from bama_shared.state.model import DEMAND_CELLS_PER_DEGREE, State
 from bama_shared.state.registry import folds
 from bama_shared.state.units import Unit
 from bama_shared.times import after, seconds_between
+from bama_shared.vocabulary import LEVEL_RANK, Level
 
 
 def _assignment(state: State, event: AssignmentEvent | CloserUnitFound) -> Assignment:
@@ -44,6 +45,15 @@ def _release(unit: Unit, response: Response) -> None:
 
 def _set_aside(state: State, unit: Unit, response: Response, at: datetime) -> None:
     response.set_aside[unit.id] = after(at, state.region.rules.stand_aside_s)
+
+
+def regrade(state: State, unit: Unit, level: Level, kind: str) -> None:
+    """PAT-4: a unit that becomes less than it was sent as no longer meets that need."""
+    incident = state.held(unit.incident_id or "")
+    sent = incident.response.assignments[unit.assignment_id or ""]
+    sent.level, sent.kind = min(sent.level, level, key=LEVEL_RANK.__getitem__), kind
+    incident.__dict__.clear()
+    state.touch(incident.id)
 
 
 @folds(RegionConfigured)
@@ -65,6 +75,8 @@ def fleet_configured(state: State, event: RegionConfigured, record: Record) -> N
             record.at,
         )
         unit = state.units.setdefault(entry.id, new)
+        if unit.incident_id and state.format > 1 and (unit.level, unit.kind) != (entry.level, entry.kind):
+            regrade(state, unit, entry.level, entry.kind)
         unit.agency_id, unit.level, unit.kind, unit.muster = (
             entry.agency,
             entry.level,
@@ -164,8 +176,11 @@ def unit_status_changed(state: State, event: UnitStatusChanged, record: Record) 
     if status == "available" or status == "out_of_service":
         if status == "available" and not assignment.arrived:
             _set_aside(state, unit, response, at)
-        here = Location(lat=event.trip.lat, lon=event.trip.lon, precision="position")
-        care.release(incident, assignment, event.reason, at, here)
+        here = Location(
+            lat=event.trip.lat, lon=event.trip.lon, precision="position" if event.from_fix else None
+        )
+        is_known = event.from_fix or incident.place(assignment.site).point is not None
+        care.release(incident, assignment, event.reason, at, here if is_known else None)
         _release(unit, response)
         return
     care.progress(incident, assignment, status, at)

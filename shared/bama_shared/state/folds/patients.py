@@ -67,7 +67,7 @@ def _place(incident: Incident, patient: Patient, location: Location, at: datetim
         if unit.status == "on_scene" and unit.patient_id == patient.id
     ]
     if patient.site in incident.response.assignments or (patient.site != SCENE and is_alone):
-        sites.locate(incident, patient.site, Place(location))
+        sites.locate(incident, patient.site, Place(location, FOREVER))
     else:
         sites.move_to(incident, patient, location)
     for crew in crews:

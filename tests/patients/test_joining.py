@@ -224,3 +224,36 @@ def test_a_request_for_too_few_vehicles_is_questioned_and_a_renewed_one_is_no_lo
     for withdrawn in (False, True, False):
         center.do(center.entry(withdrawn=withdrawn, **asked))
     assert [each.rule for each in center.prompts()] == ["PAT-5"]
+
+
+@pytest.mark.rule("PAT-2", "PAT-7")
+@pytest.mark.parametrize("how", ["correction", "link", "merge"])
+@pytest.mark.parametrize(
+    ("first", "then"),
+    [
+        ({"address": "The woods", "at": None}, {"address": "9 Elm St", "at": EAST}),
+        ({}, {"address": "77 Unknown Lane", "at": None}),
+        ({}, {"address": "123 Main St", "at": WEST, "apartment": "5"}),
+    ],
+)
+@pytest.mark.parametrize("reason", ["no_patient", "treated"])
+def test_a_place_that_was_learnt_after_the_crew_arrived_is_tried_if_it_finds_nobody(
+    center, how, first, then, reason
+):
+    number = center.call(**first)
+    if first:
+        center.assign("A1", number)
+    center.report("A1", "on_scene")
+    if how == "correction":
+        center.do(Correct(number, placed=center.place(**then)))
+    elif how == "link":
+        center.call(duplicate_of=number, **then)
+    else:
+        center.do(Merge(center.call(**then), number))
+    center.report("A1", "available", reason=reason)
+    is_looked_after = bool(center.responding(number)) or any(
+        each.severity == "critical" for each in center.prompts()
+    )
+    assert (center.patients(number), is_looked_after) == (
+        (["waiting"], True) if reason == "no_patient" else (["treated"], False)
+    )

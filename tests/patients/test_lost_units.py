@@ -237,3 +237,13 @@ def test_correcting_the_incident_moves_a_stranded_patient_only_if_their_place_wa
     assert bool(center.responding(number)) == bool(at or fix) != bool(center.prompts("PAT-7"))
     center.do(Correct(number, placed=center.place("9 Elm St", MIDDLE)))
     assert center.incident(number).place(center.assignment(*center.responding(number)).site).point == goes_to
+
+
+@pytest.mark.rule("PAT-7")
+def test_finding_nobody_where_a_vehicle_was_guessed_to_be_asks_where_it_is(center):
+    number = center.call()
+    center.report("A1", "on_scene", "transporting", "out_of_service")
+    [replacement] = center.responding(number)
+    center.report(replacement, "on_scene")
+    center.report(replacement, "available", reason="no_patient")
+    assert (center.patients(number), center.prompts("PAT-7")[0].severity) == (["waiting"], "critical")

@@ -26,14 +26,16 @@ def _one(seed, steps):
 
 def _many(seeds, steps, jobs):
     began = monotonic()
+    outcomes = {}
     with ProcessPoolExecutor(jobs) as pool:
-        outcomes = dict(zip(seeds, pool.map(partial(_outcome, steps=steps), seeds), strict=True))
+        for seed, outcome in zip(seeds, pool.map(partial(_outcome, steps=steps), seeds), strict=True):
+            outcomes[seed] = outcome
+            if outcome[1] or seed % 50 == 0:
+                print(f"Seed {seed}: {outcome[1] or 'passed'}", flush=True)
     failed = {seed: kind for seed, (_, kind) in outcomes.items() if kind}
     took_s, reached = monotonic() - began, sum(reached for reached, _ in outcomes.values())
     for seed in list(failed)[:MOST_SHRUNK]:
         _one(seed, steps)
-    for seed, kind in failed.items():
-        print(f"Seed {seed}: {kind}")
     print(
         f"{len(seeds)} seeds of {steps} steps in {took_s:.0f} s: {reached} patients reached, {len(failed)} seeds failed"
     )

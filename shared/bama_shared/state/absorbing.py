@@ -42,7 +42,7 @@ def absorb(kept: Incident, merged: Incident) -> None:
     kept.patients += theirs
     for one, other in pairs:
         if _are_one(kept, one, other):
-            _unite(kept, one, other, [there] if _is_another_place(here, there) else [])
+            _unite(kept, one, other, [there] if sites.may_be_elsewhere(here, there) else [])
 
 
 def _comparable(patients: list[Patient]) -> list[Patient]:
@@ -53,10 +53,6 @@ def _comparable(patients: list[Patient]) -> list[Patient]:
         (each for each in real if each.site == SCENE or not each.is_at_a_place),
         key=lambda each: not each.is_open,
     )
-
-
-def _is_another_place(one: Location, other: Location) -> bool:
-    return sites.has_moved(one, other) or (other.point is None and other.address not in (None, one.address))
 
 
 def _are_one(kept: Incident, ours: Patient, theirs: Patient) -> bool:
@@ -174,10 +170,26 @@ def _take_out(kept: Incident, incident: Incident, at: datetime) -> None:
         asking.add_for_type(kept, at)
 
 
-def _was_a_guess(incident: Incident, site: str) -> bool:
-    """Of where a vehicle broke down. A front end that knows no patients corrects that through the incident."""
-    place = incident.places.get(site)
-    return site in incident.response.assignments and place is not None and place.until != FOREVER
+def _is_sure(incident: Incident, site: str) -> bool:
+    """Where a vehicle broke down, by a fix or a person's word."""
+    return site in incident.response.assignments and incident.places[site].until == FOREVER
+
+
+def _follow_a_correction(incident: Incident) -> None:
+    """With nobody at the scene, it is how a front end that knows no patients says where they are."""
+    for patient in (
+        each for each in incident.patients if each.status == "waiting" and not _is_sure(incident, each.site)
+    ):
+        crews = [
+            unit
+            for unit in incident.response.active
+            if unit.status == "on_scene" and unit.site == patient.site
+        ]
+        was = incident.place(patient.site)
+        patient.leads = (was,) if was.point and patient.site not in incident.response.assignments else ()
+        sites.move(incident, patient, SCENE)
+        for crew in crews:
+            sites.aim(incident, crew, SCENE)
 
 
 def move_scene(incident: Incident, old: Location, source_id: str | None, at: datetime) -> None:
@@ -185,15 +197,18 @@ def move_scene(incident: Incident, old: Location, source_id: str | None, at: dat
     if incident.location.point:
         sites.locate(incident, SCENE, None)
     at_scene = [patient for patient in incident.patients if patient.is_at_a_place and patient.site == SCENE]
-    if not at_scene and source_id is None and incident.location.point:
-        for patient in (each for each in incident.patients if each.status == "waiting"):
-            if _was_a_guess(incident, patient.site) and (
-                old.point is None or sites.has_moved(old, incident.location)
-            ):
-                sites.move(incident, patient, SCENE)
-    if incident.is_mass_casualty or not sites.has_moved(old, incident.location):
-        return
+    is_news = sites.may_be_elsewhere(old, incident.location)
+    if is_news and not at_scene and source_id is None and incident.location.point:
+        _follow_a_correction(incident)
     there = [unit for unit in incident.response.active if unit.status == "on_scene" and unit.site == SCENE]
+    for patient in at_scene:
+        patient.leads = tuple(lead for lead in patient.leads if lead not in (old, incident.location))
+    if incident.is_mass_casualty or not is_news:
+        return
+    if not sites.has_moved(old, incident.location):  # the crew may well be in the right place
+        if there:
+            sites.add_lead(incident, incident.location)
+        return
     if source_id and sites.are_apart(old, incident.location) and any(unit.is_there for unit in there):
         site = f"{source_id} {len(incident.places)}"
         incident.places[site] = Place(old)
@@ -209,5 +224,5 @@ def move_scene(incident: Incident, old: Location, source_id: str | None, at: dat
         return
     for unit in there:
         care.query(incident, unit, Query("moved", "on_scene", at))
-    for patient in at_scene if source_id else ():
-        patient.leads += (old,)
+    if source_id:
+        sites.add_lead(incident, old)

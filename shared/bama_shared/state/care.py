@@ -219,8 +219,8 @@ def _lose(incident: Incident, crew: Assignment, at: datetime, stopped_at: Locati
     has_left = crew.transported or drove_off  # a mass-casualty record loads a unit with no word from its crew
     if crew.status == "transporting" and has_left and not patients:
         patients = [_presumed_aboard(incident, crew, at)]
+    is_sure = stopped_at is not None and stopped_at.precision == "position"
     if has_left and patients:
-        is_sure = stopped_at is not None and stopped_at.precision == "position"
         sites.locate(
             incident,
             crew.id,
@@ -228,6 +228,8 @@ def _lose(incident: Incident, crew: Assignment, at: datetime, stopped_at: Locati
         )
     for patient in patients:
         patient.given = tuple(need_id for need_id in patient.given if need_id != AMBULANCE.id)
+        if has_left:  # if nobody is found at a guess, a dispatcher is asked where they are
+            patient.leads = () if is_sure else (Location(),)
         if patient.status == "aboard" or has_left:
             sites.move(
                 incident, patient, crew.id if has_left else _site_at(incident, incident.place(crew.id))

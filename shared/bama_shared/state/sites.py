@@ -5,7 +5,7 @@ from bama_shared.location import Location
 from bama_shared.state.assignments import Assignment
 from bama_shared.state.incidents import Incident
 from bama_shared.state.patients import Patient, Place
-from bama_shared.vocabulary import LEVEL_RANK
+from bama_shared.vocabulary import LEVEL_RANK, SCENE
 
 # Changing either changes how stored events fold.
 MOVED_M = 100
@@ -43,10 +43,13 @@ def move(incident: Incident, patient: Patient, site: str, carrier: Assignment | 
 
 
 def move_to(incident: Incident, patient: Patient, location: Location) -> None:
-    """To a site of their own."""
+    """To a site of their own, unless it is the incident's place."""
+    if location == incident.location:
+        locate(incident, SCENE, None)
+        return move(incident, patient, SCENE)
     site = f"{patient.id} {len(incident.places)}"
     locate(incident, site, Place(location))
-    move(incident, patient, site)
+    return move(incident, patient, site)
 
 
 def _other_apartment(one: Location, other: Location) -> bool:
@@ -57,6 +60,21 @@ def has_moved(old: Location, new: Location) -> bool:
     return _other_apartment(old, new) or bool(
         old.point and new.point and distance_m(old.point, new.point) > MOVED_M
     )
+
+
+def may_be_elsewhere(old: Location, new: Location) -> bool:
+    """Whether a crew that found nobody at the one might yet find someone at the other."""
+    if has_moved(old, new) or (new.apartment and not old.apartment):
+        return True
+    if old.point and new.point:
+        return False
+    return new.point is not None or new.address not in (None, old.address)
+
+
+def add_lead(incident: Incident, location: Location) -> None:
+    for patient in incident.patients:
+        if patient.is_at_a_place and patient.site == SCENE and location not in patient.leads:
+            patient.leads += (location,)
 
 
 def are_apart(one: Location, other: Location) -> bool:

@@ -106,8 +106,15 @@ def call_received(state: State, event: CallReceived, record: Record) -> None:
     if named := state.find(event.named or ""):
         named.calls[event.call_id] = replace(state.held(event.incident_id).calls[event.call_id])
         named.personal_positions += [record.position] if record.personal_digest else []
-    asking.bear_out(state.held(event.incident_id), event.patient_count or 0)
-    if event.no_one_arrived and not (incident := state.held(event.incident_id)).is_mass_casualty:
+    incident = state.held(event.incident_id)
+    if (
+        event.linked_by
+        and event.location.address
+        and sites.may_be_elsewhere(incident.location, event.location)
+    ):
+        sites.add_lead(incident, event.location)
+    asking.bear_out(incident, event.patient_count or 0)
+    if event.no_one_arrived and not incident.is_mass_casualty:
         for unit in incident.response.active:
             if unit.status == "on_scene" and unit.times["on_scene"] <= record.at:
                 care.query(incident, unit, Query("unseen", "on_scene", record.at))
@@ -138,6 +145,8 @@ def call_unlinked(state: State, event: CallUnlinked, record: Record) -> None:
     for merged in filter(None, map(state.find, () if old.format1 else old.absorbed)):
         merged.calls.pop(call.id, None)
     asking.take_back(old, call.id, record.at)
+    for patient in old.patients:
+        patient.leads = tuple(lead for lead in patient.leads if lead != call.location)
     own = (call.position, *call.updates)
     new.personal_positions += [each for each in old.personal_positions if each in own]
     old.personal_positions = [each for each in old.personal_positions if each not in own]

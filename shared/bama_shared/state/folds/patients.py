@@ -55,6 +55,7 @@ def _tell_those_coming(incident: Incident, site: str, record: Record) -> None:
 
 def _place(incident: Incident, patient: Patient, location: Location, at: datetime) -> None:
     """The patients of one vehicle move together. A crew that is on scene at the old place is queried."""
+    patient.leads = ()
     if patient.status == "aboard":
         return sites.locate(incident, patient.site, Place(location, FOREVER))
     old, is_alone = (
@@ -74,6 +75,8 @@ def _place(incident: Incident, patient: Patient, location: Location, at: datetim
         sites.aim(incident, crew, patient.site)
         if sites.has_moved(old, location):
             care.query(incident, crew, Query("moved", "on_scene", at))
+        elif sites.may_be_elsewhere(old, location):
+            patient.leads = (location,)
     return None
 
 

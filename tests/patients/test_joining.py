@@ -257,3 +257,23 @@ def test_a_place_that_was_learnt_after_the_crew_arrived_is_tried_if_it_finds_nob
     assert (center.patients(number), is_looked_after) == (
         (["waiting"], True) if reason == "no_patient" else (["treated"], False)
     )
+
+
+@pytest.mark.rule("PAT-4")
+def test_where_crews_have_seen_both_scenes_no_two_patients_are_taken_for_one(center):
+    kept = center.call(patient_count=2)
+    center.report("A1", "on_scene")
+    merged = center.call(address="9 Elm St")
+    center.report(*center.responding(merged), "on_scene", "transporting")
+    center.do(Merge(merged, kept))
+    assert sorted(center.patients(kept)) == ["aboard", "attended", "waiting"]
+
+
+@pytest.mark.rule("PAT-2")
+def test_undoing_a_merge_does_not_take_a_crew_at_the_kept_place_for_one_at_the_other(center):
+    kept, merged = center.call(), center.call(address="9 Elm St", at=EAST, patient_count=2)
+    center.do(Merge(merged, kept))
+    for unit_id in center.responding(kept):
+        center.report(unit_id, "on_scene")
+    center.do(Unmerge(center.incident(merged)))
+    assert center.patients(merged) == ["waiting", "waiting"]

@@ -5,6 +5,7 @@ from tests.world.actions.aid import say_yes
 from tests.world.actions.incidents import give_the_place
 from tests.world.board import ON_ITS_WAY
 from tests.world.oracle import Failure
+from tests.world.town import PLACES, spoken
 
 PATIENCE_S = 3 * 3600  # with no patient reached
 PAUSE_S = 20  # grows while nothing happens
@@ -53,10 +54,20 @@ def _answer_what_is_asked(world):
     for incident in board.open:
         if board.place_of(incident["id"]) is None:
             give_the_place(world, incident)
+        for listed in incident["patients"]:
+            if listed["status"] == "waiting" and listed["location"] and listed["location"]["lat"] is None:
+                _say_where_one_is(world, incident["id"], listed["id"])
     for recommendation in board.moment["recommendations"]:
         world.post(f"/v1/recommendations/{recommendation['id']}/accept")
     for poll in board.open_polls():
         say_yes(world, poll)
+
+
+def _say_where_one_is(world, incident_id, patient_id):
+    waiting = world.truth.waiting(incident_id)
+    lost = sorted((patient for patient in waiting if patient.place), key=lambda patient: not patient.stranded)
+    place = lost[0].place if lost else world.one_of(*PLACES)
+    world.send("PATCH", f"/v1/incidents/{incident_id}/patients/{patient_id}", spoken(place))
 
 
 def _work(world):

@@ -93,7 +93,8 @@ class Stage:
         key = (role, *scope.values())
         if key not in self._clients:
             self._clients[key[0], key[1]] = self.tasks.create_task(self.admin.for_role(name, role, **scope))
-        return await asyncio.shield(self._clients[key[0], key[1]])
+        with self.pace.held():  # or the clock would leap while a crew's first token is issued
+            return await asyncio.shield(self._clients[key[0], key[1]])
 
     async def call(self, **body: Any) -> str:
         """Enter a call, and return its incident's id."""

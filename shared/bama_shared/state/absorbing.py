@@ -23,10 +23,11 @@ def absorb(kept: Incident, merged: Incident) -> None:
     """
     theirs, sent = deepcopy(merged.patients), list(merged.response.assignments.values())
     here, there = kept.place(SCENE), merged.place(SCENE)
-    has_crew = any(
-        "on_scene" in unit.times for each in (kept, merged) for unit in each.response.assignments.values()
-    )
-    site = merged.id if has_crew and sites.are_apart(here, there) else SCENE
+    were_reached = [
+        any("on_scene" in unit.times for unit in each.response.assignments.values())
+        for each in (kept, merged)
+    ]
+    site = merged.id if any(were_reached) and sites.are_apart(here, there) else SCENE
     kept.places |= {name: place for name, place in merged.places.items() if name != SCENE}
     if site != SCENE:
         kept.places[site] = Place(there)
@@ -35,9 +36,10 @@ def absorb(kept: Incident, merged: Incident) -> None:
         patient.site = patient.site or site
     for unit in sent:
         sites.aim(kept, unit, unit.site or site)
+        unit.met_at = unit.met_at or site
     kept.response.assignments |= merged.response.assignments
     kept.assistance += merged.assistance
-    ours = _comparable(kept.patients) if site == SCENE else []
+    ours = _comparable(kept.patients) if site == SCENE and not all(were_reached) else []
     pairs = [(one, other) for one, other in zip_longest(ours, _comparable(theirs)) if one and other]
     kept.patients += theirs
     for one, other in pairs:
@@ -91,17 +93,23 @@ def split(incident: Incident, kept: Incident | None, at: datetime) -> None:
     for patient in brought:
         assert kept is not None
         was = before.pop(patient.id, None)
-        if _can_part(kept, patient):
+        was_mistaken = was is not None and _was_met_elsewhere(kept, incident, patient, was)
+        if _can_part(kept, patient) and not was_mistaken:
             _hand_back(kept, incident, patient)
             patient.share, patient.asked = (was.share, was.asked) if was else (None, patient.asked)
-        elif was and patient.stands_for:
-            before[was.id] = was
+            if was and was.is_open and not patient.is_open and patient.assignment_id is None:
+                patient.take("is_brought_back", at)  # the dispatcher may have meant the other incident's
+        else:
+            kept.patients += patient.stands_for
+            patient.stands_for = ()
+            if was and was_mistaken:
+                before[was.id] = was
     for patient in (each for each in before.values() if each.is_open):
         if patient.status != "waiting":
             patient.take("is_left", at)
         patient.given, patient.leads = (), ()
         incident.patients.append(patient)
-    if not incident.patients:
+    if not (incident.open_patients or incident.response.active):
         asking.add_for_type(incident, at)
     if kept:
         _take_out(kept, incident, at)
@@ -120,6 +128,15 @@ def _crews_of(incident: Incident, patient: Patient) -> list[Assignment]:
     ]
 
 
+def _was_met_elsewhere(kept: Incident, incident: Incident, patient: Patient, was: Patient) -> bool:
+    """Whether the crew that has them found someone at a place that only the merge gave them."""
+    reached = [unit for unit in _crews_of(kept, patient) if "on_scene" in unit.times]
+    scenes = (kept.place(unit.met_at) for unit in reached if unit.met_at != incident.id)
+    return was.status == "waiting" and any(
+        sites.may_be_elsewhere(scene, incident.place(was.site)) for scene in scenes
+    )
+
+
 def _can_part(kept: Incident, patient: Patient) -> bool:
     """Not from a crew that has others too, or that a mass-casualty record or a format-1 log leaves where it is."""
     crews = _crews_of(kept, patient)
@@ -136,14 +153,17 @@ def _can_part(kept: Incident, patient: Patient) -> bool:
 
 def _hand_back(kept: Incident, incident: Incident, patient: Patient) -> None:
     def own(site: str) -> str:
-        if site in kept.places and site not in (SCENE, incident.id):
+        if site == SCENE or (site.isdigit() and site not in incident.absorbed):  # the scene of some incident
+            return SCENE
+        if site in kept.places:
             incident.places[site] = kept.places[site]
-        return SCENE if site == incident.id else site
+        return site
 
     for unit in () if kept.format1 or kept.aid.mci else _crews_of(kept, patient):
         incident.response.assignments[unit.id] = kept.response.assignments.pop(unit.id)
         unit.incident_id = incident.id
         sites.aim(incident, unit, own(unit.site))
+        unit.met_at = own(unit.met_at)
         if unit.poll_id:
             poll = incident.aid.polls[unit.poll_id] = kept.aid.polls.pop(unit.poll_id)
             poll.incident_id, poll.site = incident.id, own(poll.site)
@@ -203,7 +223,7 @@ def move_scene(incident: Incident, old: Location, source_id: str | None, at: dat
     there = [unit for unit in incident.response.active if unit.status == "on_scene" and unit.site == SCENE]
     for patient in at_scene:
         patient.leads = tuple(lead for lead in patient.leads if lead not in (old, incident.location))
-    if incident.is_mass_casualty or not is_news:
+    if any(patient.colour for patient in at_scene) or not is_news:  # the triaged have been seen
         return
     if not sites.has_moved(old, incident.location):  # the crew may well be in the right place
         if there:

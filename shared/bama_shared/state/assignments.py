@@ -56,6 +56,7 @@ class Assignment(Struct, omit_defaults=True):
     purpose: Purpose = "need"
     patient_id: str | None = None  # whom it was sent for; once there, whom it is with
     site: str = SCENE
+    met_at: str = SCENE  # the site at which it arrived
     destination: Location | None = None  # where that site is, if not at the incident's place
     status: AssignmentStatus = "dispatched"
     times: dict[AssignmentStatus, datetime] = {}

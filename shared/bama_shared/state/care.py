@@ -116,6 +116,7 @@ def _arrive(incident: Incident, crew: Assignment, at: datetime) -> None:
             _URGENCY[patient.colour],
         )
 
+    crew.met_at = crew.site
     if here := [patient for patient in incident.open_patients if patient.site == crew.site]:
         patient = min(here, key=claim)
         crew.patient_id = patient.id

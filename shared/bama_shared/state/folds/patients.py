@@ -55,7 +55,7 @@ def _tell_those_coming(incident: Incident, site: str, record: Record) -> None:
 
 def _place(incident: Incident, patient: Patient, location: Location, at: datetime) -> None:
     """The patients of one vehicle move together. A crew that is on scene at the old place is queried."""
-    patient.leads = ()
+    patient.leads, patient.presumed_by = (), None
     if patient.status == "aboard":
         return sites.locate(incident, patient.site, Place(location, FOREVER))
     old, is_alone = (

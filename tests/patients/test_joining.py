@@ -6,7 +6,7 @@ from bama_intake.incidents import Correct
 from bama_intake.merging import Merge, Unlink, Unmerge
 from bama_intake.patients import UpdatePatient
 from bama_shared.events.intake.incidents import HelpRequest, Resource
-from tests.harness.center import Center
+from tests.harness.center import TO_THE_END, Center
 from tests.harness.regions import EAST, PARTNERS, TWO_UNITS, WEST, east_of, town, unit
 
 ONE_BLS = (Resource(),)
@@ -277,3 +277,18 @@ def test_undoing_a_merge_does_not_take_a_crew_at_the_kept_place_for_one_at_the_o
         center.report(unit_id, "on_scene")
     center.do(Unmerge(center.incident(merged)))
     assert center.patients(merged) == ["waiting", "waiting"]
+
+
+@pytest.mark.rule("PAT-2", "DUP-3")
+@pytest.mark.parametrize("steps", [("on_scene",), ("on_scene", "transporting"), TO_THE_END])
+def test_undoing_a_link_that_took_the_crew_elsewhere_sends_a_unit_to_the_first_place(center, steps):
+    number = center.call()
+    linked = center.receive(address="9 Elm St", at=EAST, duplicate_of=number)
+    [crew] = center.responding(number)
+    center.report(crew, *steps)
+    assert "No unit goes to 123 Main St" in center.prompts("DUP-3")[0].message
+    center.do(Unlink(linked.call_id))
+    assert (center.incident(number).location.address, "A1" in center.responding(number)) == (
+        "123 Main St",
+        True,
+    )

@@ -247,3 +247,12 @@ def test_finding_nobody_where_a_vehicle_was_guessed_to_be_asks_where_it_is(cente
     center.report(replacement, "on_scene")
     center.report(replacement, "available", reason="no_patient")
     assert (center.patients(number), center.prompts("PAT-7")[0].severity) == (["waiting"], "critical")
+
+
+@pytest.mark.rule("PAT-7")
+def test_reopening_remembers_where_a_patient_was_stranded(center):
+    number = center.call()
+    center.report("A1", "on_scene", "transporting", "out_of_service", fix=Point(42.353, WEST["lon"]))
+    center.do(Close(number, "cancelled"))
+    center.do(Reopen(center.incident(number)))
+    assert center.assignment(*center.responding(number)).destination.lat == 42.353

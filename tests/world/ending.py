@@ -8,6 +8,7 @@ from tests.world.oracle import Failure
 from tests.world.town import PLACES, spoken
 
 PATIENCE_S = 3 * 3600  # with no patient reached
+MOST_ROUNDS = 150  # the same, where units go round in circles and no time passes
 PAUSE_S = 20  # grows while nothing happens
 PARTNERS_ALONE = 0.3
 
@@ -32,11 +33,11 @@ def _for_partners(world):
 
 
 def _serve(world, judge, idle, reported, remaining):
-    fewest, since = None, world.now
+    fewest, since, rounds = None, world.now, 0
     while left := remaining():
         if fewest is None or len(left) < fewest:
-            fewest, since = len(left), world.now
-        if world.now - since > PATIENCE_S:
+            fewest, since, rounds = len(left), world.now, 0
+        if world.now - since > PATIENCE_S or (rounds := rounds + 1) > MOST_ROUNDS:
             raise Failure("never reached", left[0])
         before = world.progress
         for unit in world.board.units_that_are(idle):

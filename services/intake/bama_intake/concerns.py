@@ -7,6 +7,7 @@ from bama_shared.runtime.rules import Concern, Turn
 from bama_shared.state import State
 from bama_shared.state.assignments import Assignment
 from bama_shared.state.incidents import Incident
+from bama_shared.state.sites import are_apart
 from bama_shared.vocabulary import LEVEL_RANK, SCENE
 
 SEATS = {"ambulance": 1, "chair_car": 2, "bus": 30}
@@ -14,7 +15,13 @@ SEATS = {"ambulance": 1, "chair_car": 2, "bus": 30}
 
 def _of(incident: Incident, state: State) -> list[Concern]:
     own = (*_while_open(incident), *_left_behind(incident)) if incident.status == "open" else ()
-    return [*own, *_after_leaving(incident), *_shortfalls(incident), *ancillary_concerns(incident, state)]
+    return [
+        *own,
+        *_after_leaving(incident),
+        *_unvisited(incident),
+        *_shortfalls(incident),
+        *ancillary_concerns(incident, state),
+    ]
 
 
 def _after_leaving(incident: Incident) -> Iterator[Concern]:
@@ -34,6 +41,24 @@ def _after_leaving(incident: Incident) -> Iterator[Concern]:
             undo = "unlink it" if call.linked_by else "undo its merge"
             message = f"The crew had left when {call.id} came. If it is about another patient, {undo}."
             yield Concern("DUP-3", f"{call.id} late", message, incident.id)
+
+
+def _unvisited(incident: Incident) -> Iterator[Concern]:
+    """DUP-3: a link or a merge has left a caller's address with nobody going to it. This outlasts the closing."""
+    if len(incident.calls) < 2 or incident.merged_into:
+        return
+    sites = {
+        SCENE,
+        *(patient.site for patient in incident.patients),
+        *(unit.met_at for unit in incident.response.assignments.values()),
+    }
+    for call in incident.calls.values():
+        is_current = call.location.address and call.position > incident.placed_position
+        if is_current and all(are_apart(call.location, incident.place(site)) for site in sites):
+            message = (
+                f"No unit goes to {call.location}, which {call.id} gave. If someone is there, enter a call."
+            )
+            yield Concern("DUP-3", f"{call.id} unvisited", message, incident.id)
 
 
 def _shortfalls(incident: Incident) -> Iterator[Concern]:

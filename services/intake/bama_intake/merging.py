@@ -17,10 +17,12 @@ from bama_shared.events import Event, Personal
 from bama_shared.events.intake.ancillary import AgencyRequested
 from bama_shared.events.intake.calls import CallUnlinked
 from bama_shared.events.intake.incidents import Flag, IncidentMerged, IncidentOpened
+from bama_shared.events.intake.patients import PatientsAdded
 from bama_shared.runtime.rules import Turn
 from bama_shared.state import State
 from bama_shared.state.incidents import Call, Facts, Incident
-from bama_shared.state.sites import has_moved
+from bama_shared.state.sites import has_moved, may_be_elsewhere
+from bama_shared.vocabulary import SCENE
 
 
 @dataclass(frozen=True)
@@ -70,13 +72,14 @@ def _undone(
     state: State, incident: Incident | None, source_id: str, leaving: Collection[Call]
 ) -> list[Event]:
     """Take back what a call or a merge changed, but never a hazard, nor what a correction or a later call also said."""
-    if incident is None or incident.status != "open" or source_id not in incident.undo:
+    if incident is None or incident.merged_into or source_id not in incident.undo:
         return []
     (before, after), now = incident.undo[source_id], incident.facts
     facts: Facts = now
     if (now.call_type, now.priority, now.needs) == (after.call_type, after.priority, after.needs):
         facts = replace(facts, call_type=before.call_type, priority=before.priority, needs=before.needs)
     since = min((call.position for call in leaving), default=0)
+    moved_at = min((call.received_at for call in leaving), default=incident.opened_at)
     gone = {call.id for call in leaving}
     joined = list(incident.calls.values())[1:]
     later = [call for call in joined if call.position > since and call.id not in gone]
@@ -88,7 +91,15 @@ def _undone(
         facts = replace(
             facts, location=before.location, flags=before.flags, primary_agency_ids=before.primary_agency_ids
         )
-    return update(state.region, incident, facts)
+    sent = incident.response.assignments.values()
+    went_elsewhere = may_be_elsewhere(now.location, facts.location) and any(
+        unit.arrived and unit.met_at == SCENE and unit.arrival and unit.arrival >= moved_at for unit in sent
+    )
+    if incident.status != "open":
+        return reopening(state, replace(incident, facts=facts), None) if went_elsewhere else []
+    # PAT-2: whoever a crew found at the other place was not this incident's patient.
+    was_found = went_elsewhere and any(patient.status != "waiting" for patient in incident.patients)
+    return [*update(state.region, incident, facts), *[PatientsAdded(incident.id, 1)] * was_found]
 
 
 @dataclass(frozen=True)

@@ -234,6 +234,7 @@ def move_scene(incident: Incident, old: Location, source_id: str | None, at: dat
         incident.places[site] = Place(old)
         for unit in there:
             sites.aim(incident, unit, site)
+            unit.met_at = site
         for patient in at_scene:
             sites.move(incident, patient, site)
         asking.add_for_type(incident, at, source_id)

@@ -63,7 +63,7 @@ def start_over(incident: Incident, closed_at: datetime | None, at: datetime) -> 
         if patient.since == closed_at and not patient.is_open and patient.assignment_id is None:
             patient.take("is_brought_back", at)
             patient.given = ()
-            if patient.site in incident.response.assignments:
+            if (carrier := incident.response.assignments.get(patient.site)) and carrier.reason not in LOST:
                 patient.site = SCENE
     if not incident.open_patients:
         add_for_type(incident, at)

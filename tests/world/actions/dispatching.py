@@ -46,7 +46,7 @@ def _has_all_it_needs(world, incident):
         *board.commands,
         *world.truth.asked_for_more,
     }
-    return plain and 0 < len(waiting) <= len(served)
+    return plain and not incident["open_needs"] and 0 < len(waiting) <= len(served)
 
 
 @action(12)

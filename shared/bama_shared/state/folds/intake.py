@@ -77,6 +77,7 @@ def incident_updated(state: State, event: IncidentUpdated, record: Record) -> No
     if {"type", "priority", "location"}.intersection(event.changed):
         incident.revision = record.position
     if before.location != event.location:
+        incident.placed_position = incident.placed_position if event.source_id else record.position
         absorbing.move_scene(incident, before.location, event.source_id, record.at)
     if "type" in event.changed:
         asking.follow_the_type(incident, record.at, is_no_less=event.priority <= before.priority)

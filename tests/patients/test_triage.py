@@ -118,3 +118,13 @@ def test_a_loaded_unit_that_never_said_transporting_is_helped_where_it_broke_dow
     center.do(RecordTransport(SCENE, "A1", "near", Triage(0, 2)))
     center.report("A1", "out_of_service", fix=Point(**MIDDLE))
     assert center.assignment(*center.responding(SCENE)).destination.point == Point(**MIDDLE)
+
+
+@pytest.mark.rule("PAT-2")
+def test_a_crew_that_leaves_a_triaged_patient_is_not_sent_straight_back(center):
+    center.call()
+    take_command(center)
+    report(center, 0, 2)
+    center.report("A2", "on_scene")
+    center.report("A2", "available", reason="no_patient")
+    assert center.responding(SCENE) == ["A1", "A3"]

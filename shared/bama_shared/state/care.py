@@ -293,7 +293,10 @@ def _must_wait(
 ) -> bool:
     """A crew that gives no outcome has finished with the patient only if nobody else was to have them."""
     if patient.colour:
-        return reason not in FINDINGS
+        is_alone = all(
+            unit is crew or not unit.is_there or unit.site != crew.site for unit in incident.response.active
+        )
+        return not (reason in FINDINGS or (reason == "no_patient" and is_alone))
     if outcome:
         return False
     is_expected = bool(still_needed(patient, incident.facts.needs)) and any(

@@ -180,7 +180,14 @@ def unit_status_changed(state: State, event: UnitStatusChanged, record: Record) 
             lat=event.trip.lat, lon=event.trip.lon, precision="position" if event.from_fix else None
         )
         is_known = event.from_fix or incident.place(assignment.site).point is not None
+        held = care.held_by(incident, assignment)
         care.release(incident, assignment, event.reason, at, here if is_known else None)
+        if status == "available" and any(
+            (each.status, each.site) == ("waiting", assignment.met_at) for each in held
+        ):
+            _set_aside(
+                state, unit, response, at
+            )  # or it would be sent straight back to whom it has just left
         _release(unit, response)
         return
     care.progress(incident, assignment, status, at)

@@ -292,3 +292,23 @@ def test_undoing_a_link_that_took_the_crew_elsewhere_sends_a_unit_to_the_first_p
         "123 Main St",
         True,
     )
+
+
+@pytest.mark.rule("PAT-7")
+def test_a_linked_calls_place_is_tried_for_a_patient_who_had_a_place_of_their_own(center):
+    number = center.call()
+    center.do(UpdatePatient(number, f"{number}-1", placed=center.place("5 Oak St", east_of(WEST, 900))))
+    center.call(address="9 Elm St", at=EAST, duplicate_of=number)
+    assert any("9 Elm St" in each.message for each in center.prompts("DUP-3"))
+    center.report("A1", "on_scene")
+    center.report("A1", "available", reason="no_patient")
+    assert center.responding(number) == ["A2"]
+
+
+@pytest.mark.rule("PAT-4")
+def test_a_count_given_during_a_merge_outlasts_its_undoing(center):
+    kept, merged = center.call(), center.call(address="9 Elm St", patient_count=2)
+    center.do(Merge(merged, kept))
+    center.call(duplicate_of=kept, patient_count=2)
+    center.do(Unmerge(center.incident(merged)))
+    assert [len(center.patients(number)) for number in (kept, merged)] == [2, 2]

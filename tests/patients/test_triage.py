@@ -128,3 +128,14 @@ def test_a_crew_that_leaves_a_triaged_patient_is_not_sent_straight_back(center):
     center.report("A2", "on_scene")
     center.report("A2", "available", reason="no_patient")
     assert center.responding(SCENE) == ["A1", "A3"]
+
+
+@pytest.mark.rule("PAT-7")
+def test_commands_count_is_of_its_own_place_though_a_linked_call_has_moved_the_incident(center):
+    center.call()
+    center.report("A1", "on_scene")
+    center.call(address="9 Elm St", at=MIDDLE, duplicate_of=SCENE)
+    center.do(EstablishCommand(SCENE, "Command", "A1"))
+    report(center, 0, 1)
+    center.do(RecordTransport(SCENE, "A1", "near", Triage(0, 1)))
+    assert (center.patients(SCENE), center.responding(SCENE)) == (["aboard", "waiting"], ["A1", "A2"])

@@ -74,8 +74,12 @@ def without_a_unit(world, incident_id, patients):
 
 
 def _share(world, patient):
-    """Of one ambulance."""
+    """Of one ambulance. Where some are triaged, nothing tells bama whether a crew took one who is not."""
     aid = world.region.aid
+    if patient.colour is None and any(
+        other.colour == "green" for other in world.truth.of(patient.incident_id)
+    ):
+        return 1 / aid.green_per_ambulance
     return 1 / {"yellow": aid.yellow_per_ambulance, "green": aid.green_per_ambulance}.get(patient.colour, 1)
 
 

@@ -48,9 +48,8 @@ def _unvisited(incident: Incident) -> Iterator[Concern]:
     if len(incident.calls) < 2 or incident.merged_into:
         return
     sites = {
-        SCENE,
         *(patient.site for patient in incident.patients),
-        *(unit.met_at for unit in incident.response.assignments.values()),
+        *(unit.met_at for unit in incident.response.assignments.values() if unit.arrived),
     }
     for call in incident.calls.values():
         is_current = call.location.address and call.position > incident.placed_position

@@ -237,6 +237,8 @@ def move_scene(incident: Incident, old: Location, source_id: str | None, at: dat
             unit.met_at = site
         for patient in at_scene:
             sites.move(incident, patient, site)
+        if incident.aid.mci and incident.aid.mci.site == SCENE:
+            incident.aid.mci.site = site
         asking.add_for_type(incident, at, source_id)
         for _ in [patient for patient in at_scene if not patient.presumed_by][1:]:
             asking.add_for_level(

@@ -92,6 +92,7 @@ class Mci(Struct, omit_defaults=True):
     transports: list[Transport] = []
     staged: list[str] = []
     stood_down: bool = False
+    site: str = SCENE  # where its command post is, which is what its counts are of
     loading: Loading = Loading()
 
     def sent(self, hospital_id: str | None = None) -> Triage:

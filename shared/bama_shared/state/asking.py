@@ -131,6 +131,13 @@ def bear_out(incident: Incident, count: int) -> None:
         patient.presumed_by = None
 
 
+def keep_callers_counts(incident: Incident, at: datetime) -> None:
+    """A count that was given during a merge may have been met by patients who have now left with its undoing."""
+    told_of = max((call.patient_count or 0 for call in incident.calls.values()), default=0)
+    for _ in range(len(incident.patients), told_of):
+        add_for_level(incident, max(incident.facts.needs, key=LEVEL_RANK.__getitem__), at)
+
+
 def take_back(incident: Incident, source_id: str, at: datetime) -> None:
     """A person cancelled the request, recalled the unit or undid the link. Whoever a crew has met stays."""
     incident.assistance = [need for need in incident.assistance if not need.id.startswith(f"{source_id}-")]

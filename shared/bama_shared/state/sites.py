@@ -73,7 +73,8 @@ def may_be_elsewhere(old: Location, new: Location) -> bool:
 
 def add_lead(incident: Incident, location: Location) -> None:
     for patient in incident.patients:
-        if patient.is_at_a_place and patient.site == SCENE and location not in patient.leads:
+        is_stranded = patient.site in incident.response.assignments
+        if patient.is_at_a_place and not is_stranded and location not in patient.leads:
             patient.leads += (location,)
 
 

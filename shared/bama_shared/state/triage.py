@@ -14,14 +14,22 @@ COLOURS: tuple[Colour, ...] = ("red", "yellow", "green", "black")
 UNCOUNTED = ("recounted", "released")  # outcomes of those whom a later report does not include
 
 
+def _site(incident: Incident) -> str:
+    return incident.aid.mci.site if incident.aid.mci else SCENE
+
+
 def on_scene(incident: Incident) -> list[Patient]:
     """The triaged patients whom no vehicle has taken."""
-    return [each for each in incident.patients if each.colour and each.is_at_a_place and each.site == SCENE]
+    return [
+        each
+        for each in incident.patients
+        if each.colour and each.is_at_a_place and each.site == _site(incident)
+    ]
 
 
 def have_left(incident: Incident) -> Triage:
     counted = (patient for patient in incident.patients if patient.outcome not in UNCOUNTED)
-    return count_by_colour(each for each in counted if not each.is_at_a_place or each.site != SCENE)
+    return count_by_colour(each for each in counted if not each.is_at_a_place or each.site != _site(incident))
 
 
 def remaining(incident: Incident, reported: Triage) -> Triage:
@@ -32,7 +40,7 @@ def remaining(incident: Incident, reported: Triage) -> Triage:
 def recount(incident: Incident, reported: Triage, at: datetime) -> None:
     """Command's count stands for everyone at the scene, except those for whom a vehicle was requested."""
     wanted = {colour: getattr(remaining(incident, reported), colour) for colour in COLOURS}
-    here = [each for each in incident.patients if each.is_at_a_place and each.site == SCENE]
+    here = [each for each in incident.patients if each.is_at_a_place and each.site == _site(incident)]
     spare = []
     for patient in sorted(here, key=lambda each: each.status == "waiting"):
         if patient.colour and wanted[patient.colour]:
@@ -45,7 +53,7 @@ def recount(incident: Incident, reported: Triage, at: datetime) -> None:
     for colour in COLOURS:
         for _ in range(wanted[colour]):
             patient = spare.pop() if spare else asking.add_patient(incident, at)
-            patient.colour, patient.presumed_by = colour, None
+            patient.colour, patient.presumed_by, patient.site = colour, None, _site(incident)
             if colour == "black":
                 patient.take("is_finished_with", at, outcome="deceased")
     for patient in spare:
@@ -57,9 +65,13 @@ def transport(incident: Incident, crew: Assignment, load: Triage, at: datetime, 
     taken_for = [each for each in incident.patients if each.assignment_id == crew.id and each.colour]
     for patient in (each for each in taken_for if is_first and crew.transported):
         patient.take("is_left" if patient.is_open else "is_brought_back", at)
-        sites.move(incident, patient, SCENE)
+        sites.move(incident, patient, _site(incident))
     nearest_first = sorted(
-        (patient for patient in incident.patients if patient.is_at_a_place),
+        (
+            patient
+            for patient in incident.patients
+            if patient.is_at_a_place and patient.site in (crew.met_at, _site(incident))
+        ),
         key=lambda each: (each.site != crew.site, each.assignment_id != crew.id, each.status != "waiting"),
     )
     patients = [

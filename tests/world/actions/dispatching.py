@@ -46,7 +46,8 @@ def _has_all_it_needs(world, incident):
         *board.commands,
         *world.truth.asked_for_more,
     }
-    return plain and not incident["open_needs"] and 0 < len(waiting) <= len(served)
+    is_settled = not (incident["open_needs"] or board.sent(*ON_ITS_WAY, to=incident["id"]))
+    return plain and is_settled and 0 < len(waiting) <= len(served)
 
 
 @action(12)

@@ -52,9 +52,10 @@ def move_one_patient(world):
     there = [sent for sent in world.board.sent("on_scene") if set(meant) & set(world.truth.before(sent))]
     if there:
         raise NothingToDo  # a crew can see that the patient has not moved
+    scene = world.board.place_of(path.split("/")[3])
     if world.send("PATCH", path, spoken(place)):
         for patient in meant:
-            patient.place, patient.told, patient.stranded = place, place, True
+            patient.place, patient.told, patient.stranded = place, place, place != scene
 
 
 @action(0.6)

@@ -196,6 +196,8 @@ def incident_reopened(state: State, event: IncidentReopened, record: Record) -> 
         for holder in _holders(state, incident, event.split_from):
             _give_up(holder, incident)
             state.touch(holder.id)
+            if not (holder.format1 or holder.merged_into):
+                asking.keep_callers_counts(holder, record.at)
         return
     incident.ancillary = {}
     if not is_stranded:

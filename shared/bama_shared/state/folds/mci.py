@@ -35,7 +35,8 @@ def command_established(state: State, event: CommandEstablished, record: Record)
         mci.name, mci.channels, mci.roles, mci.stood_down = event.name, dict(event.channels), roles, False
         mci.committed.append(event.assignment_id)
     else:
-        incident.aid.mci = Mci(event.name, dict(event.channels), roles, [event.assignment_id])
+        mci = incident.aid.mci = Mci(event.name, dict(event.channels), roles, [event.assignment_id])
+    mci.site = incident.response.assignments[event.assignment_id].met_at
     for assignment in incident.response.assignments.values():
         assignment.may_transport()
 

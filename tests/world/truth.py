@@ -20,6 +20,7 @@ class Patient:
     carried_by: str | None = None  # the same, even after it broke down
     stranded: bool = False  # or otherwise at a place of their own, which the incident's does not change
     closed: bool = False  # by a dispatcher, while aboard
+    out_of_sight: frozenset = frozenset()  # of the crews that were on some scene when their vehicle stopped
     one_since: str | None = None  # the incident whose merge said that this is the same as another patient
     merges: list["Merge"] = field(default_factory=list)
 
@@ -116,7 +117,8 @@ class Truth:
         seen = [
             patient
             for patient in self.waiting(sent["incident_id"])
-            if here and (patient.place is None or patient.place.is_at(here))
+            if here
+            and (patient.place.is_at(here) if patient.place else sent["id"] not in patient.out_of_sight)
         ]
         named = _came_for(sent)
         order = (*COLOURS, None)
@@ -152,8 +154,8 @@ class Truth:
     def drop(self, patients):
         self.patients = [patient for patient in self.patients if patient not in patients]
 
-    def withdraw_one(self, incident_id):
-        self.drop(self.waiting(incident_id)[-1:])
+    def withdraw_one(self, incident_id, at=None):
+        self.drop(sorted(self.waiting(incident_id), key=lambda patient: patient.place == at)[-1:])
 
     def load(self, patients, sent):
         for patient in patients:
@@ -172,7 +174,9 @@ class Truth:
         for crew in self.crews.values():
             if crew.beside == sent["id"]:
                 crew.arrived_at = place or crew.arrived_at
+        there = {key for key, crew in self.crews.items() if crew.arrived_at and crew.beside != sent["id"]}
         for patient in self.aboard(sent):
+            patient.out_of_sight = frozenset(there if has_left else ())
             patient.aboard, patient.stranded, patient.closed = None, has_left, False
             patient.place = patient.told = place
             self.left[patient.incident_id] = [
@@ -197,11 +201,11 @@ class Truth:
         for patient in self.at_the_scene(incident_id, old):
             patient.place = patient.told = new
 
-    def correct(self, incident_id, old, new):
-        """With nobody left at the scene, the dispatcher may or may not mean those who wait elsewhere."""
-        if not self.at_the_scene(incident_id, old):
-            for patient in self.waiting(incident_id):
-                patient.place = patient.told = None
+    def correct(self, incident_id, old, new, own_places):
+        """With nobody left at the scene, the dispatcher means whoever the answer no longer shows elsewhere."""
+        for patient in () if self.at_the_scene(incident_id, old) else self.waiting(incident_id):
+            if patient.told and not any(patient.told.is_at(place) for place in own_places):
+                patient.place, patient.told, patient.stranded = new, new, False
         self.relocate(incident_id, old, new)
 
     def merge(self, merged, kept):

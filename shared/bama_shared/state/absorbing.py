@@ -223,7 +223,8 @@ def move_scene(incident: Incident, old: Location, source_id: str | None, at: dat
     there = [unit for unit in incident.response.active if unit.status == "on_scene" and unit.site == SCENE]
     for patient in at_scene:
         patient.leads = tuple(lead for lead in patient.leads if lead not in (old, incident.location))
-    if any(patient.colour for patient in at_scene) or not is_news:  # the triaged have been seen
+    is_one_site = any(patient.colour for patient in at_scene) and not sites.are_apart(old, incident.location)
+    if is_one_site or not is_news:  # a mass-casualty scene is wide
         return
     if not sites.has_moved(old, incident.location):  # the crew may well be in the right place
         if there:

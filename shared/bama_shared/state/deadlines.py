@@ -37,7 +37,7 @@ def arrive_by(unit: Assignment, rules: Rules) -> datetime:
     )
     heard_at = max(rolled_at, unit.advice.at) if unit.advice else rolled_at
     return min(
-        after(_or_as_advised(unit, rules, due_at), rules.overdue_s), after(heard_at, LONGEST_SILENCE_S)
+        _or_as_advised(unit, rules, after(due_at, rules.overdue_s)), after(heard_at, LONGEST_SILENCE_S)
     )
 
 

@@ -132,7 +132,7 @@ def unlink(world):
         call["linked"] = None
         world.truth.add(opened["id"], call["place"], call["told"], call["body"].get("patient_count") or 1)
         for _ in range(call.get("added", 0)):
-            world.truth.withdraw_one(former)
+            world.truth.withdraw_one(former, call["place"])
         follow_an_undoing(world, former, before)
 
 

@@ -14,8 +14,9 @@ def give_the_place(world, incident, elsewhere=False):
     told = world.board.place_of(incident["id"])
     truly = [patient.place for patient in world.truth.at_the_scene(incident["id"], told) if patient.place]
     place = truly[0] if truly and not elsewhere else world.one_of(*PLACES)
-    if world.send("PATCH", f"/v1/incidents/{incident['id']}", spoken(place)):
-        world.truth.correct(incident["id"], told, place)
+    if answer := world.send("PATCH", f"/v1/incidents/{incident['id']}", spoken(place)):
+        own_places = [Place.of(listed["location"]) for listed in answer["patients"] if listed["location"]]
+        world.truth.correct(incident["id"], told, place, own_places)
 
 
 @action(6, always=True)

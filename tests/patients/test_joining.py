@@ -5,6 +5,7 @@ import pytest
 from bama_intake.incidents import Correct
 from bama_intake.merging import Merge, Unlink, Unmerge
 from bama_intake.patients import UpdatePatient
+from bama_mutualaid.resources import RequestResources
 from bama_shared.events.intake.incidents import HelpRequest, Resource
 from tests.harness.center import TO_THE_END, Center
 from tests.harness.regions import EAST, PARTNERS, TWO_UNITS, WEST, east_of, town, unit
@@ -312,3 +313,12 @@ def test_a_count_given_during_a_merge_outlasts_its_undoing(center):
     center.call(duplicate_of=kept, patient_count=2)
     center.do(Unmerge(center.incident(merged)))
     assert [len(center.patients(number)) for number in (kept, merged)] == [2, 2]
+
+
+@pytest.mark.rule("PAT-7")
+def test_a_further_ambulance_goes_to_the_place_of_the_crew_that_asks(center):
+    here, there = center.call(), center.call(address="9 Elm St", at=EAST)
+    center.report("A1", "on_scene")
+    center.do(Merge(here, there))
+    center.do(RequestResources(there, ONE_BLS), center.crew("A1"))
+    assert center.incident(there).place(center.incident(there).patients[-1].site).address == "123 Main St"

@@ -45,11 +45,12 @@ class RequestResources:
         ]
 
     def _for_whom(self, incident: Incident, actor: Actor) -> str | None:
-        """PAT-7: a crew that is transporting asks for its own patient, and an intercept is for one who is aboard."""
-        for patient in (each for each in incident.patients if each.status == "aboard"):
+        """PAT-7: a crew asks for the patient whom it has, and an intercept is for one who is aboard."""
+        for patient in (each for each in incident.patients if each.status in ("aboard", "attended")):
             crew = incident.response.assignments[patient.assignment_id or ""]
             is_its_own = not is_staff(actor) and speaks_for_unit(actor, crew.unit_id, crew.agency_id)
-            if is_its_own or (self.aid == "intercept" and actor.role != "crew"):
+            is_to_be_met = self.aid == "intercept" and patient.status == "aboard" and actor.role != "crew"
+            if (is_its_own and not patient.colour) or is_to_be_met:
                 return patient.id
         return None
 

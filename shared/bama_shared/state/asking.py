@@ -10,7 +10,7 @@ from bama_shared.state.coverage import TREATING_KINDS, Need, needs_for
 from bama_shared.state.incidents import Incident
 from bama_shared.state.needs import CARRYING_KINDS, greater, needs_in_all, shares_of
 from bama_shared.state.patients import Patient
-from bama_shared.vocabulary import LEVEL_RANK, Level
+from bama_shared.vocabulary import LEVEL_RANK, SCENE, Level
 
 # Of the origins of merged incidents, the greatest decides how it is served. None is a caller of our own.
 _STANDING = ("neighbor", "help", None, "regional", "crew_emergency")
@@ -87,7 +87,9 @@ def ask_for(
         if incident.open_patients and (to_meet or not _is_for_another(incident, need)):
             incident.assistance.append(need)
         else:
-            add_patient(incident, at, source_id).asked = (need,)
+            beside, patient = incident.patient(need.patient_id), add_patient(incident, at, source_id)
+            patient.asked = (Need(need.id, need.level, need.kind),)
+            patient.site = beside.site if beside and beside.is_at_a_place else SCENE
     incident.response.queued.clear()
 
 

@@ -322,3 +322,35 @@ def test_a_further_ambulance_goes_to_the_place_of_the_crew_that_asks(center):
     center.do(Merge(here, there))
     center.do(RequestResources(there, ONE_BLS), center.crew("A1"))
     assert center.incident(there).place(center.incident(there).patients[-1].site).address == "123 Main St"
+
+
+@pytest.mark.rule("PAT-4")
+def test_a_call_about_a_merged_incident_goes_back_with_it_and_takes_its_place_along(center):
+    kept, merged = center.call(), center.call(address="9 Elm St", at=EAST)
+    center.do(Merge(merged, kept))
+    center.call("ARREST", "9 Elm St", EAST, duplicate_of=merged, patient_count=2)
+    center.do(Unmerge(center.incident(merged)))
+    assert [(each.type, each.location.address) for each in map(center.incident, (kept, merged))] == [
+        ("ILL2", "123 Main St"),
+        ("ARREST", "9 Elm St"),
+    ]
+    assert center.patients(merged) == ["waiting", "waiting"]
+
+
+@pytest.mark.rule("DUP-3")
+@pytest.mark.parametrize(("order", "between"), [((0, 1), "5 Oak St"), ((1, 0), "9 Elm St")])
+def test_unlinking_in_any_order_comes_back_to_the_first_place(center, order, between):
+    number, places = center.call(), (("9 Elm St", EAST), ("5 Oak St", east_of(WEST, 2000)))
+    calls, seen = [center.receive("ILL2", *place, duplicate_of=number) for place in places], []
+    for index in order:
+        center.do(Unlink(calls[index].call_id))
+        seen.append(center.incident(number).location.address)
+    assert seen == [between, "123 Main St"]
+
+
+@pytest.mark.rule("PAT-5")
+def test_worse_news_reaches_the_patient_who_is_still_there(center):
+    number = center.call(patient_count=2)
+    center.report("A1", "on_scene", "transporting", "at_hospital")
+    center.call("ARREST", duplicate_of=number)
+    assert ("P1" in center.responding(number), center.assignment("P1").destination) == (True, None)

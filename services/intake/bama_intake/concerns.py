@@ -45,7 +45,7 @@ def _after_leaving(incident: Incident) -> Iterator[Concern]:
 
 def _unvisited(incident: Incident) -> Iterator[Concern]:
     """DUP-3: a link or a merge has left a caller's address with nobody going to it. This outlasts the closing."""
-    if len(incident.calls) < 2 or incident.merged_into:
+    if not (incident.own_place or len(incident.calls) > 1) or incident.merged_into:
         return
     sites = {
         *(patient.site for patient in incident.patients),

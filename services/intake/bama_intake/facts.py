@@ -85,6 +85,7 @@ def update(
     source_id: str | None = None,
     personal: Personal | None = None,
     named: tuple[Change, ...] = (),
+    undoing: bool = False,
 ) -> list[Event]:
     """The events that make these the incident's facts, and call the agencies that they now need."""
     old = incident.facts
@@ -100,6 +101,6 @@ def update(
     if not changed and facts == old and not named:
         return []
     updated = IncidentUpdated(
-        changed, source_id, named, incident_id=incident.id, personal=personal, **asdict(facts)
+        changed, source_id, undoing, named, incident_id=incident.id, personal=personal, **asdict(facts)
     )
     return [updated, *requests_for(region, incident.id, facts, incident)]

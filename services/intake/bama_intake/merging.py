@@ -1,6 +1,6 @@
 """Making two incidents one, and undoing a merge or a link."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from msgspec.structs import asdict, replace
@@ -21,7 +21,7 @@ from bama_shared.events.intake.patients import PatientsAdded
 from bama_shared.runtime.rules import Turn
 from bama_shared.state import State
 from bama_shared.state.incidents import Call, Facts, Incident
-from bama_shared.state.sites import has_moved, may_be_elsewhere
+from bama_shared.state.sites import may_be_elsewhere
 from bama_shared.vocabulary import SCENE
 
 
@@ -68,29 +68,40 @@ class Merge:
         return [IncidentMerged(merged.id, kept.id, personal=Personal.of_remarks(self.remarks)), *events]
 
 
+def _raised_by(state: State, facts: Facts, calls: Iterable[Call]) -> Facts:
+    for call in calls:
+        if call.type and state.region.find_call_type(call.type):
+            facts = with_type(facts, state.region, call.type, may_lower=False)
+    return facts
+
+
 def _undone(
     state: State, incident: Incident | None, source_id: str, leaving: Collection[Call]
 ) -> list[Event]:
     """Take back what a call or a merge changed, but never a hazard, nor what a correction or a later call also said."""
-    if incident is None or incident.merged_into or source_id not in incident.undo:
+    if incident is None or incident.merged_into:
         return []
-    (before, after), now = incident.undo[source_id], incident.facts
+    now, gone = incident.facts, {call.id for call in leaving}
+    since, moved_at = min(
+        ((call.position, call.received_at) for call in leaving), default=(0, incident.opened_at)
+    )
+    joined = [call for call in list(incident.calls.values())[1:] if call.id not in gone]
     facts: Facts = now
-    if (now.call_type, now.priority, now.needs) == (after.call_type, after.priority, after.needs):
-        facts = replace(facts, call_type=before.call_type, priority=before.priority, needs=before.needs)
-    since = min((call.position for call in leaving), default=0)
-    moved_at = min((call.received_at for call in leaving), default=incident.opened_at)
-    gone = {call.id for call in leaving}
-    joined = list(incident.calls.values())[1:]
-    later = [call for call in joined if call.position > since and call.id not in gone]
-    for call in later if facts != now else ():
-        if call.type and state.region.find_call_type(call.type):
-            facts = with_type(facts, state.region, call.type, may_lower=False)
-    is_borne_out = any(call.location.point and not has_moved(call.location, now.location) for call in later)
-    if now.location == after.location and not is_borne_out:
-        facts = replace(
-            facts, location=before.location, flags=before.flags, primary_agency_ids=before.primary_agency_ids
-        )
+    for before, after in (incident.undo[key] for key in reversed(incident.undo) if key in (source_id, *gone)):
+        if (facts.call_type, facts.priority, facts.needs) == (after.call_type, after.priority, after.needs):
+            facts = replace(facts, call_type=before.call_type, priority=before.priority, needs=before.needs)
+    facts = (
+        now if facts == now else _raised_by(state, facts, [call for call in joined if call.position > since])
+    )
+    current = [call for call in joined if call.position > incident.placed_position and call.location.point]
+    if (own := incident.own_place) and all(may_be_elsewhere(now.location, call.location) for call in current):
+        earlier = [
+            then
+            for _, then in incident.undo.values()
+            if any(then.location == call.location for call in current)
+        ]
+        to = earlier[-1] if earlier else own
+        facts = replace(facts, location=to.location, flags=to.flags, primary_agency_ids=to.primary_agency_ids)
     sent = incident.response.assignments.values()
     went_elsewhere = may_be_elsewhere(now.location, facts.location) and any(
         unit.arrived and unit.met_at == SCENE and unit.arrival and unit.arrival >= moved_at for unit in sent
@@ -99,7 +110,10 @@ def _undone(
         return reopening(state, replace(incident, facts=facts), None) if went_elsewhere else []
     # PAT-2: whoever a crew found at the other place was not this incident's patient.
     was_found = went_elsewhere and any(patient.status != "waiting" for patient in incident.patients)
-    return [*update(state.region, incident, facts), *[PatientsAdded(incident.id, 1)] * was_found]
+    return [
+        *update(state.region, incident, facts, undoing=True),
+        *[PatientsAdded(incident.id, 1)] * was_found,
+    ]
 
 
 @dataclass(frozen=True)
@@ -115,8 +129,16 @@ class Unmerge:
         while kept and kept.merged_into and (onward := state.find(kept.merged_into)):
             kept = onward
         split_from = kept.id if kept else incident.merged_into
+        meanwhile = (
+            call
+            for call in incident.calls.values()
+            if incident.closed_at and call.received_at >= incident.closed_at
+        )
+        raised = replace(
+            incident, facts=_raised_by(state, incident.facts, (call for call in meanwhile if call.linked_by))
+        )
         return [
-            *reopening(state, incident, self.remarks, split_from),
+            *reopening(state, raised, self.remarks, split_from),
             *_undone(state, kept, incident.id, incident.calls.values()),
         ]
 

@@ -47,8 +47,22 @@ def keep_needs(patient: Patient, levels: tuple[Level, ...]) -> None:
     patient.given, patient.share = (*patient.given, *map(own, patient.given)), None
 
 
+def _is_untyped(patient: Patient) -> bool:
+    return patient.is_at_a_place and patient.share is None and not patient.colour
+
+
 def follow_the_type(incident: Incident, at: datetime, *, is_no_less: bool = False) -> None:
     """Give each of the call type's shares a patient. If it `is_no_less`, care given earlier is sought again."""
+    first = next((patient for patient in incident.patients if patient.share == 0), None)
+    if (
+        is_no_less
+        and first
+        and not first.is_at_a_place
+        and any(_is_untyped(each) for each in incident.patients)
+    ):
+        first.given = ()
+        keep_needs(first, incident.facts.needs)  # the news may as well be of one who is still there
+        next(filter(_is_untyped, incident.patients)).share = 0
     held = {patient.share for patient in incident.patients}
     spare = [
         patient for patient in incident.open_patients if patient.share is None and not patient.presumed_by

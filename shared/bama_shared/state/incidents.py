@@ -91,6 +91,7 @@ class Incident(Struct, dict=True, omit_defaults=True):
     origins: dict[
         str, HelpRequest | None
     ] = {}  # who asked, for it and each that it absorbed; None is a caller
+    own_place: Facts | None = None  # as it was opened, or last placed by a person; None until a call moves it
     placed_position: int = 0  # where a person last corrected its place, which overrules the calls before
     heard_late_at: datetime = BEGINNING  # when it last learnt of something that had happened earlier
     format1: Format1 | None = None

@@ -78,7 +78,11 @@ def ask_for_more(world):
         ("ambulance", "ALS", "intercept"),
         ("fly_car", "ALS", "response"),
     )
-    by = world.one_of(DISPATCHER, *map(world.speaker, board.sent("on_scene", "transporting", to=incident_id)))
+    crews = board.sent("on_scene", "transporting", to=incident_id)
+    asking = (
+        sent for sent in crews if level != "BLS" or not sent["destination"]
+    )  # for the incident's own place
+    by = world.one_of(DISPATCHER, *map(world.speaker, asking))
     path = f"/v1/aid/incidents/{incident_id}/resources"
     if answer := world.post(path, by, resources=[{"kind": kind, "level": level}], aid=aid):
         for_another = level == "BLS" and incident_id not in board.commands

@@ -79,6 +79,7 @@ class IncidentUpdated(Described, tag="incident.updated.v1"):
     changed: tuple[Change, ...]
     # The linked call or merged incident that brought the change, which undoing the link takes back.
     source_id: str | None = None
+    undoing: bool = False  # it takes such a change back
     named: tuple[Change, ...] = ()  # what a person's correction stated, which no such undoing takes back
 
 

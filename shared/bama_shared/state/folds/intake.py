@@ -25,7 +25,6 @@ MOVED_M = sites.MOVED_M
 _STATED_BY = {
     "type": ("call_type", "priority", "needs"),
     "priority": ("priority",),
-    "location": ("location", "flags", "primary_agency_ids"),
 }
 
 
@@ -72,12 +71,17 @@ def incident_updated(state: State, event: IncidentUpdated, record: Record) -> No
     before, incident.facts = incident.facts, _facts(event)
     if event.source_id:
         incident.undo[event.source_id] = (incident.undo.get(event.source_id, (before,))[0], incident.facts)
-    stated = {name: getattr(incident.facts, name) for change in event.named for name in _STATED_BY[change]}
+    stated = {
+        name: getattr(incident.facts, name) for change in event.named for name in _STATED_BY.get(change, ())
+    }
     incident.undo = {key: (replace(was, **stated), became) for key, (was, became) in incident.undo.items()}
     if {"type", "priority", "location"}.intersection(event.changed):
         incident.revision = record.position
+    if before.location != event.location and event.source_id:
+        incident.own_place = incident.own_place or before
+    elif "location" in event.named or (before.location != event.location and not event.undoing):
+        incident.own_place, incident.placed_position = None, record.position
     if before.location != event.location:
-        incident.placed_position = incident.placed_position if event.source_id else record.position
         absorbing.move_scene(incident, before.location, event.source_id, record.at)
     if "type" in event.changed:
         asking.follow_the_type(incident, record.at, is_no_less=event.priority <= before.priority)
@@ -190,6 +194,8 @@ def incident_reopened(state: State, event: IncidentReopened, record: Record) -> 
         call.possible_duplicates, call.no_one_arrived = (), False
     if event.split_from:
         absorbing.split(incident, state.find(event.split_from), record.at)
+        if not incident.format1:
+            asking.keep_callers_counts(incident, record.at)
         for sent in incident.response.active:
             if sent.poll_id is None:
                 state.units[sent.unit_id].incident_id = incident.id

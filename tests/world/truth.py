@@ -77,9 +77,7 @@ class Truth:
         self.fixes = {}  # by unit, the time and place of the last one sent
         self.snoozed_at = {}  # by incident
         self.left = defaultdict(list)  # by incident, the patients that crews have taken or finished with
-        self.presumed = (
-            set()
-        )  # the incident and `patient_id` of each ambulance sent by hand for a further one
+        self.presumed = {}  # by incident and `patient_id`, the further patient of an ambulance sent by hand
         self.asked_for_more, self.closed = set(), set()  # incidents
         self.reached = 0
         self._numbers = count(1)
@@ -154,8 +152,13 @@ class Truth:
     def drop(self, patients):
         self.patients = [patient for patient in self.patients if patient not in patients]
 
-    def withdraw_one(self, incident_id, at=None):
-        self.drop(sorted(self.waiting(incident_id), key=lambda patient: patient.place == at)[-1:])
+    def withdraw_one(self, incident_id, at=None, meant=None):
+        place = meant.place if meant else at
+        self.drop(
+            sorted(self.waiting(incident_id), key=lambda patient: (patient is meant, patient.place == place))[
+                -1:
+            ]
+        )
 
     def load(self, patients, sent):
         for patient in patients:

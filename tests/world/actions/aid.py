@@ -92,6 +92,7 @@ def ask_for_more(world):
         world.truth.asked_for_more.add(incident_id)
         if for_another:
             world.truth.add_beside_the_others(incident_id, board.place_of(incident_id))
+            world.known["requests"][-1]["patient"] = world.truth.patients[-1]
 
 
 @action(1)
@@ -103,7 +104,7 @@ def cancel_a_request(world):
     if world.post(path, ordered_by=commander(world, request["on"])):
         world.known["requests"].remove(request)
         if request["for_another"]:
-            world.truth.withdraw_one(request["on"])
+            world.truth.withdraw_one(request["on"], meant=request["patient"])
 
 
 @action(0.5)

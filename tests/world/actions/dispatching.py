@@ -20,8 +20,7 @@ def _send(world, unit_id, incident_id):
 def taken_off_by_hand(world, sent):
     """That withdraws the patient whom sending it presumed."""
     if sent["patient_id"] and (key := (sent["incident_id"], sent["patient_id"])) in world.truth.presumed:
-        world.truth.presumed.remove(key)
-        world.truth.withdraw_one(sent["incident_id"])
+        world.truth.withdraw_one(sent["incident_id"], meant=world.truth.presumed.pop(key))
 
 
 @action(25, always=True)
@@ -58,7 +57,7 @@ def send_an_ambulance_for_a_second_patient(world):
     if sent := _send(world, unit["id"], incident["id"]):
         world.note("that is for a second patient")
         world.truth.add_beside_the_others(incident["id"], told)
-        world.truth.presumed.add((incident["id"], sent["patient_id"]))
+        world.truth.presumed[incident["id"], sent["patient_id"]] = world.truth.patients[-1]
 
 
 def _ours_on_its_way(world):

@@ -7,6 +7,7 @@ from bama_intake.merging import Merge, Unlink, Unmerge
 from bama_intake.patients import UpdatePatient
 from bama_mutualaid.resources import RequestResources
 from bama_shared.events.intake.incidents import HelpRequest, Resource
+from bama_shared.geo import Point
 from tests.harness.center import TO_THE_END, Center
 from tests.harness.regions import EAST, PARTNERS, TWO_UNITS, WEST, east_of, town, unit
 
@@ -354,3 +355,21 @@ def test_worse_news_reaches_the_patient_who_is_still_there(center):
     center.report("A1", "on_scene", "transporting", "at_hospital")
     center.call("ARREST", duplicate_of=number)
     assert ("P1" in center.responding(number), center.assignment("P1").destination) == (True, None)
+
+
+@pytest.mark.rule("PAT-7")
+def test_each_patient_of_a_merged_call_is_sought_at_its_place(center):
+    kept, merged = center.call(), center.call(address="9 Elm St", at=EAST, patient_count=2)
+    center.do(Merge(merged, kept))
+    assert [[lead.address for lead in each.leads] for each in center.incident(kept).patients] == [
+        ["9 Elm St"]
+    ] * 2
+
+
+def test_undoing_a_merge_leaves_a_stranded_patient_on_one_incident(center):
+    merged = center.call()
+    center.report("A1", "on_scene", "transporting")
+    center.report("A1", "out_of_service", fix=Point(**EAST))
+    center.do(Merge(merged, kept := center.call()))
+    center.do(Unmerge(center.incident(merged)))
+    assert [center.patients(number) for number in (kept, merged)] == [["waiting"], ["waiting"]]

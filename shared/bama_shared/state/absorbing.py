@@ -33,6 +33,8 @@ def absorb(kept: Incident, merged: Incident) -> None:
         kept.places[site] = Place(there)
     for patient in theirs:
         asking.keep_needs(patient, merged.facts.needs)
+        if site == patient.site == SCENE and patient.is_at_a_place and sites.may_be_elsewhere(here, there):
+            patient.leads += (there,)
         patient.site = patient.site or site
     for unit in sent:
         sites.aim(kept, unit, unit.site or site)
@@ -44,7 +46,7 @@ def absorb(kept: Incident, merged: Incident) -> None:
     kept.patients += theirs
     for one, other in pairs:
         if _are_one(kept, one, other):
-            _unite(kept, one, other, [there] if sites.may_be_elsewhere(here, there) else [])
+            _unite(kept, one, other)
 
 
 def _comparable(patients: list[Patient]) -> list[Patient]:
@@ -66,13 +68,13 @@ def _are_one(kept: Incident, ours: Patient, theirs: Patient) -> bool:
     return not needs_more or (met.is_at_a_place and not met.colour)
 
 
-def _unite(kept: Incident, ours: Patient, theirs: Patient, leads: list[Location]) -> None:
+def _unite(kept: Incident, ours: Patient, theirs: Patient) -> None:
     stays, goes = (theirs, ours) if theirs.status != "waiting" else (ours, theirs)
     if stays is theirs:
         stays.stands_for += (deepcopy(ours),)
     stays.asked, stays.share = greater(ours.asked, theirs.asked), ours.share
     stays.colour = ours.colour or theirs.colour
-    stays.leads = (*ours.leads, *theirs.leads, *leads)
+    stays.leads = tuple(dict.fromkeys((*ours.leads, *theirs.leads)))
     kept.patients.remove(goes)
     kept.assistance = [
         replace(need, patient_id=stays.id) if need.patient_id == goes.id else need for need in kept.assistance
@@ -132,7 +134,7 @@ def _was_met_elsewhere(kept: Incident, incident: Incident, patient: Patient, was
     """Whether the crew that has them found someone at a place that only the merge gave them."""
     reached = [unit for unit in _crews_of(kept, patient) if "on_scene" in unit.times]
     scenes = (kept.place(unit.met_at) for unit in reached if unit.met_at != incident.id)
-    return was.status == "waiting" and any(
+    return (was.status, was.site) == ("waiting", SCENE) and any(
         sites.may_be_elsewhere(scene, incident.place(was.site)) for scene in scenes
     )
 

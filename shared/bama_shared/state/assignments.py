@@ -69,6 +69,7 @@ class Assignment(Struct, omit_defaults=True):
     readback_problems: tuple[str, ...] = ()
     extended: bool = False
     muster_s: float = 0
+    staged_s: float = 0  # how long it held short of an unsafe scene, counted when that ends
     advice: Advice | None = None
     queried_at: datetime | None = None  # BAMA-5
     reconfirmed: bool = False

@@ -7,6 +7,10 @@ from pydantic import Field
 Level = Literal["BLS", "ILS", "ALS"]
 LEVEL_RANK: dict[Level, int] = {"BLS": 0, "ILS": 1, "ALS": 2}
 
+UnitStatus = Literal[
+    "available", "dispatched", "en_route", "on_scene", "transporting", "at_hospital", "out_of_service"
+]
+
 Role = Literal["admin", "dispatcher", "crew", "partner", "reviewer"]
 
 # Ids appear in URLs and NATS subjects, so they hold no dot, slash, space or wildcard.

@@ -164,7 +164,7 @@ def test_a_crew_that_advised_a_delay_is_not_chased(center):
     assert center.state.personal[center.incident(incident_id).personal_positions[-1]].remarks == "refuelling"
 
 
-@pytest.mark.parametrize("steps", [("transporting",), ("on_scene", "en_route"), ("on_scene", "at_hospital")])
+@pytest.mark.parametrize("steps", [("on_scene", "en_route"), ("transporting", "on_scene")])
 def test_an_impossible_step_is_refused(center, steps):
     center.call()
     with pytest.raises(Conflict, match="can report only"):

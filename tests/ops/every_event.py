@@ -1,9 +1,11 @@
 """A short shift in which every type of event happens. `make formats` stores its log."""
 
+from bama_dispatch.cancelling import CancelAls
 from bama_dispatch.moveup import PostUnit
 from bama_dispatch.queries import ConfirmStatus
 from bama_dispatch.readback import ReadBack
 from bama_dispatch.status import AdviseDelay
+from bama_dispatch.undo import UndoStatus
 from bama_intake import ancillary, calls, incidents, merging, patients
 from bama_mutualaid import channels, coordinators, crosstalk, mci, membership, resources, reviews, timeline
 from bama_notify import announcements, rollcalls, subscriptions
@@ -130,6 +132,9 @@ def _patients(center):
     center.do(ConfirmStatus(center.assignment("A1").id))
     center.report("A1", "transporting", hospital_id="near")
     center.do(resources.RequestResources(number, (Resource("any", "ALS"),)), center.crew("A1"))
+    center.do(CancelAls(center.assignment("A1").id))
+    center.report("A1", "at_hospital")
+    center.do(UndoStatus("A1"))
     center.do(patients.AddPatients(number))
     center.do(patients.UpdatePatient(number, f"{number}-3", outcome="refused"))
     center.wait(minutes=8)

@@ -19,9 +19,10 @@ POLICY = [
     (r"\w+ /v1/subscriptions", D | P),
     (r"GET ", D | R | P | C),
     (
-        r"POST /v1/(units|positions|aid/incidents|aid/channels|incidents/.*/(remarks|cancel|patients)|.*/confirm)",
+        r"POST /v1/(units|positions|aid/incidents|aid/channels|incidents/.*/(remarks|cancel|patients))",
         D | P | C,
     ),
+    (r"POST /v1/assignments/.*/(confirm|cancel-als)", D | P | C),
     (r"POST /v1/(requests|aid/(members|standbys|direct|polls/.*/(answer|progress))|roll-calls/)", D | P),
     (r"", D),
 ]

@@ -6,6 +6,7 @@ from msgspec.structs import replace
 
 from bama_dispatch.assigning import assigned, assignment_of, destination_of, recalled
 from bama_dispatch.assigning import find_assignment as find_assignment
+from bama_dispatch.cancelling import above, cancellation
 from bama_dispatch.matching.stopgaps import unreached
 from bama_dispatch.positions import Located
 from bama_shared.errors import Conflict, Invalid, NotFound
@@ -185,4 +186,17 @@ class RecallUnit:
         require_order_from_scene(
             state.held(assignment.incident_id), turn.actor, self.ordered_by, f"cancel {unit.id}"
         )
-        return [recalled(state, unit, "by_hand", unit.position(turn.now), self.reason)]
+        return [
+            *self._cancelled(state, assignment),
+            recalled(state, unit, "by_hand", unit.position(turn.now), self.reason),
+        ]
+
+    def _cancelled(self, state: State, assignment: Assignment) -> list[Event]:
+        """On the order of a lesser crew that is with the patient, no other goes in its place."""
+        incident = state.held(assignment.incident_id)
+        crews = (crew for crew in incident.response.active if crew.unit_id == self.ordered_by)
+        met_by_it = (
+            (crew, [need for need in above(incident, crew) if incident.coverage.met.get(need) is assignment])
+            for crew in crews
+        )
+        return [cancellation(incident, crew, needs, None) for crew, needs in met_by_it if needs]

@@ -58,7 +58,8 @@ def _ended_early(incident: Incident) -> Iterator[Concern]:
                 if is_sure
                 else "Its place is a guess: ask the crew, and correct the patient's."
             )
-            message = f"{unit.unit_id} broke down with a patient aboard{where}. {advice}"
+            fate = "broke down" if unit.reason == "breakdown" else "went out of service"
+            message = f"{unit.unit_id} {fate} with a patient aboard{where}. {advice}"
             yield Concern(
                 "BRM-2", f"{site} stranded {is_sure}", message, incident.id, unit.unit_id, insists=not where
             )

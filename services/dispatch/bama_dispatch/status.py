@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from bama_dispatch.assigning import assignment_of, trip_home
 from bama_dispatch.positions import Fix
 from bama_dispatch.queries import contradiction
-from bama_shared.errors import Conflict, Refused
+from bama_shared.errors import Conflict, Invalid, Refused
 from bama_shared.events import Event, Personal
 from bama_shared.events.dispatch.assignments import DelayAdvised
 from bama_shared.events.dispatch.units import ReportedStatus, StatusReason, Trip, UnitStatusChanged
@@ -16,8 +16,10 @@ from bama_shared.geo import Point
 from bama_shared.runtime.rules import Turn
 from bama_shared.state import State
 from bama_shared.state.assignments import Assignment
+from bama_shared.state.care import FINDINGS
 from bama_shared.state.units import Unit, UnitStatus
 from bama_shared.state.visibility import require_own_unit
+from bama_shared.times import seconds_between, spoken
 
 NEXT: dict[UnitStatus, tuple[ReportedStatus, ...]] = {
     "available": ("out_of_service",),
@@ -28,6 +30,13 @@ NEXT: dict[UnitStatus, tuple[ReportedStatus, ...]] = {
     "at_hospital": ("available", "out_of_service"),
     "out_of_service": ("available",),
 }
+# What a unit may also report, the steps between having been missed.
+SKIPPING: dict[UnitStatus, tuple[ReportedStatus, ...]] = {
+    "dispatched": ("transporting", "at_hospital"),
+    "en_route": ("transporting", "at_hospital"),
+    "on_scene": ("at_hospital",),
+}
+CLOCK_TOLERANCE_S = 60
 
 
 @dataclass(frozen=True)
@@ -40,23 +49,25 @@ class ReportStatus:
     incident_id: str | None = None  # the one that the crew believes it is on
     fix: Point | None = None
     fix_at: datetime | None = None  # now, by default
+    at: datetime | None = None  # when it really happened
+    destination: str | None = None  # a place that is not among the region's hospitals
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
         unit = state.unit(self.unit_id)
         require_own_unit(turn.actor, unit)
         assignment = assignment_of(state, unit)
-        hospital_id = state.hospital(self.hospital_id).id if self.hospital_id else None
-        if self.status == unit.status and not (
-            assignment and hospital_id not in (None, assignment.hospital_id)
-        ):
+        hospital_id = state.hospital(self.hospital_id).id if self.hospital_id else self.destination
+        if self.status == unit.status and not self._adds_something(unit, assignment, hospital_id):
             return []
         self._check(state, unit, assignment)
-        reason = self.reason
-        if self.status == "out_of_service" and assignment and reason in (None, "other", "off_shift"):
-            reason = reason if unit.status == "at_hospital" else "breakdown"  # unless told how the call ended
-        trip = self._trip(state, unit, assignment, self.fix or unit.position(turn.now))
+        at, skips = self._when(turn, unit), self._skips(unit)
+        trip = self._trip(state, unit, assignment, self.fix or unit.position(at))
         return [
-            *(self._queries(state, turn, assignment) if assignment else ()),
+            *(
+                self._queries(state, turn, assignment, at)
+                if assignment and self.status != unit.status
+                else ()
+            ),
             UnitStatusChanged(
                 unit.id,
                 unit.agency_id,
@@ -65,18 +76,54 @@ class ReportStatus:
                 unit.incident_id,
                 unit.assignment_id,
                 hospital_id,
-                reason,
+                self.reason,
+                skips=skips,
                 from_fix=self.fix is not None,
-                personal=Personal.of_remarks(self.remarks if assignment else None),
+                happened_at=at if at < turn.now else None,
+                personal=Personal.of_remarks(self.remarks),
             ),
         ]
 
-    def _queries(self, state: State, turn: Turn, assignment: Assignment) -> list[Event]:
+    def _adds_something(self, unit: Unit, assignment: Assignment | None, hospital_id: str | None) -> bool:
+        """To the status that the unit already has."""
+        if self.at and abs(seconds_between(self.at, unit.status_at)) > CLOCK_TOLERANCE_S:
+            raise Conflict(
+                f"{unit.id} is {unit.status} already. To change when, correct the time, or undo it first."
+            )
+        is_new_reason = self.reason not in (None, unit.reason) and unit.status == "out_of_service"
+        return bool(
+            self.remarks
+            or is_new_reason
+            or (assignment and hospital_id not in (None, assignment.hospital_id))
+        )
+
+    def _skips(self, unit: Unit) -> bool:
+        has_an_outcome = self.reason in FINDINGS and self.status in ("available", "out_of_service")
+        return self.status in SKIPPING.get(unit.status, ()) or (
+            has_an_outcome and unit.status in ("dispatched", "en_route")
+        )
+
+    def _when(self, turn: Turn, unit: Unit) -> datetime:
+        if self.at is None:
+            return turn.now
+        if seconds_between(turn.now, self.at) > CLOCK_TOLERANCE_S:
+            raise Invalid(f"`at` is {spoken(seconds_between(turn.now, self.at))} in the future.")
+        if seconds_between(self.at, unit.status_at) > 1:  # a time given to the second may fall just short
+            raise Invalid(
+                f"`at` is before {unit.id} became {unit.status}, at {unit.status_at.isoformat(timespec='seconds')}."
+            )
+        return min(turn.now, max(self.at, unit.status_at))
+
+    def _queries(self, state: State, turn: Turn, assignment: Assignment, at: datetime) -> list[Event]:
         """WATCH-4. They come first, so that the status settles nothing."""
         fix = Fix(self.fix, self.fix_at or turn.now) if self.fix else None
+        if assignment.on_its_way and self._skips(state.units[assignment.unit_id]):
+            return contradiction(state, assignment, "on_scene", assignment.dispatched_at, fix)
         if self.status == "on_scene" or self.status == "at_hospital":
-            crew = replace(assignment, hospital_id=self.hospital_id or assignment.hospital_id)
-            return contradiction(state, crew, self.status, turn.now, fix)
+            crew = replace(
+                assignment, hospital_id=self.hospital_id or self.destination or assignment.hospital_id
+            )
+            return contradiction(state, crew, self.status, at, fix)
         if assignment.status == "on_scene" and self.fix_at:
             return contradiction(state, assignment, "on_scene", assignment.times["on_scene"], fix)
         return []
@@ -87,13 +134,16 @@ class ReportStatus:
             incident is None or self.incident_id not in (incident.id, *incident.absorbed)
         ):
             raise Conflict(f"{unit.id} is no longer on incident {self.incident_id}; it is {unit.status}.")
-        if self.status != unit.status and self.status not in NEXT[unit.status]:
+        allowed = (*NEXT[unit.status], *SKIPPING.get(unit.status, ()))
+        if self.status != unit.status and self.status not in allowed:
             raise Conflict(
-                f"{unit.id} is {unit.status}, so it can report only {', '.join(NEXT[unit.status])}."
+                f"{unit.id} is {unit.status}, so it can report only {', '.join(allowed)}, or undo that."
             )
+        if self.hospital_id and self.destination:
+            raise Invalid("Give `hospital_id` or `destination`, not both.")
         if unit.retired and not assignment:
             raise Conflict(f"{unit.id} is no longer in the region file.")
-        if self.status == "transporting" and unit.kind == "fly_car":
+        if self.status in ("transporting", "at_hospital") and unit.kind == "fly_car":
             raise Refused("BRM-2", f"{unit.id} is a fly car, which cannot transport.")
         if (
             incident
@@ -101,6 +151,7 @@ class ReportStatus:
             and incident.is_mass_casualty
             and assignment.on_its_way
             and self.status == "available"
+            and not self._skips(unit)
         ):
             raise Refused(
                 "MCI-4",
@@ -111,7 +162,9 @@ class ReportStatus:
         if assignment is None or self.status in ("available", "out_of_service"):
             return trip_home(state, unit, here)
         scene = state.held(assignment.incident_id).place(assignment.site).point
-        hospital = state.region.hospital_by_id.get(self.hospital_id or assignment.hospital_id or "")
+        hospital = state.region.hospital_by_id.get(
+            self.hospital_id or self.destination or assignment.hospital_id or ""
+        )
         if self.status == "en_route":
             return Trip.between(here, scene, assignment.eta_s or 0)
         if self.status == "transporting" and hospital:

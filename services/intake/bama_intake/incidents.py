@@ -167,9 +167,13 @@ def close_served(state: State, turn: Turn) -> Iterator[Event]:
 
 
 def _is_stranded(incident: Incident, _: State) -> bool:
-    return incident.status == "closed" and bool(incident.open_patients)
+    return incident.status == "closed" and (bool(incident.open_patients) or incident.closing == "undone")
 
 
 def reopen_stranded(state: State, turn: Turn) -> Iterator[Event]:
-    """One that was closed during its transport, which then broke down."""
-    return (event for each in state.where(_is_stranded) for event in reopening(state, each, None))
+    """One that was closed during its transport, which then broke down, or by a status that was undone."""
+    for incident in state.where(_is_stranded):
+        reopened, *requests = reopening(state, incident, None)
+        yield from (
+            [replace(reopened, resumed=True)] if incident.closing == "undone" else [reopened, *requests]
+        )

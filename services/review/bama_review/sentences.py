@@ -221,6 +221,14 @@ _say(
 _say(patients.PatientUpdated, _patient_updated)
 _say(patients.RequestRepeated, lambda e, n: f"{n.agency(e.request.agency_id)} asked again, for more.")
 _say(units.UnitStatusChanged, lambda e, n: f"{e.unit_id} {n.status(e.status, e.hospital_id, e.reason)}.")
+_say(
+    units.StatusUndone,
+    lambda e, _: f"That {e.unit_id} {_STATUSES[e.undone]} was a mistake; it is again {words(e.status)}.",
+)
+_say(
+    assignments.NeedsCancelled,
+    lambda e, _: f"{e.unit_id}, with the patient, cancelled care above its own level.",
+)
 _say(units.UnitPosted, lambda e, _: f"{e.unit_id} moves up to {e.station_id}.")
 _say(polls.PollOpened, _polled)
 _say(

@@ -18,7 +18,7 @@ Purpose = Literal["need", "assist", "stopgap"]
 QueryCause = Literal["position", "moved", "unseen"]
 
 # Reasons for clearing that say nothing of the patient, who has therefore lost a unit.
-LOST = frozenset({"breakdown", "off_shift", "non_response"})
+LOST = frozenset({"breakdown", "off_shift", "non_response", "out_of_service"})
 
 
 class Query(Struct, frozen=True):
@@ -60,6 +60,7 @@ class Assignment(Struct, omit_defaults=True):
     destination: Location | None = None  # where that site is, if not at the incident's place
     status: AssignmentStatus = "dispatched"
     times: dict[AssignmentStatus, datetime] = {}
+    skipped: tuple[AssignmentStatus, ...] = ()  # missed by radio: their `times` are only the latest possible
     choice: Choice | None = None
     eta_source: EtaSource | None = None
     basis: str = ""
@@ -85,6 +86,10 @@ class Assignment(Struct, omit_defaults=True):
     @property
     def arrived(self) -> bool:
         return "on_scene" in self.times and not self.is_contradicted
+
+    @property
+    def known_times(self) -> dict[AssignmentStatus, datetime]:
+        return {status: at for status, at in self.times.items() if status not in self.skipped}
 
     @property
     def is_contradicted(self) -> bool:
@@ -159,6 +164,7 @@ class Assignment(Struct, omit_defaults=True):
         self.reason = reason
         if self.is_contradicted:  # no report may count it as having reached the scene
             self.times = {status: when for status, when in self.times.items() if status == "en_route"}
+        self.skipped = tuple(step for step in self.skipped if step in self.times)
         self.move("completed" if self.arrived else "cancelled", at)
 
 

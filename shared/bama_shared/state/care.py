@@ -19,9 +19,23 @@ OUTCOMES = frozenset(get_args(Outcome)) - {"handed_over"}  # which says only tha
 _URGENCY = {"red": 0, None: 1, "yellow": 2, "green": 3, "black": 4}
 
 
-def progress(incident: Incident, crew: Assignment, status: AssignmentStatus, at: datetime) -> None:
+_STEPS: tuple[AssignmentStatus, ...] = ("on_scene", "transporting", "at_hospital")
+
+
+def skip_to(incident: Incident, crew: Assignment, status: AssignmentStatus, at: datetime) -> None:
+    """The steps that must have come before this one."""
+    for missed in (step for step in _STEPS[: _STEPS.index(status)] if step not in crew.times):
+        crew.skipped += (missed,)
+        progress(incident, crew, missed, at)
+
+
+def progress(
+    incident: Incident, crew: Assignment, status: AssignmentStatus, at: datetime, *, skips: bool = False
+) -> None:
     if status == crew.status:
         return
+    if skips:
+        skip_to(incident, crew, status, at)
     if status == "transporting" and crew.queried in ("moved", "unseen"):
         confirm(incident, crew, at)
     crew.move(status, at)
@@ -49,10 +63,9 @@ def query(incident: Incident, crew: Assignment, why: Query) -> None:
 
 def confirm(incident: Incident, crew: Assignment, at: datetime) -> None:
     """What the crew has reported since the query now counts."""
-    steps: tuple[AssignmentStatus, ...] = ("on_scene", "transporting", "at_hospital")
-    first = steps.index(crew.query.status) if crew.query else len(steps)
+    first = _STEPS.index(crew.query.status) if crew.query else len(_STEPS)
     crew.query, crew.standing = None, "relied_on"
-    for status in steps[first:]:
+    for status in _STEPS[first:]:
         if status in crew.times:
             _settle(incident, crew, status, at)
 
@@ -70,6 +83,19 @@ def start_over(incident: Incident, closed_at: datetime | None, at: datetime) -> 
     for crew in incident.response.active:
         if crew.status == "on_scene":
             _arrive(incident, crew, at)
+
+
+def square_with(incident: Incident, crew: Assignment, at: datetime) -> None:
+    """After an undoing: a crew has only the patients that its status allows, and none has a crew that has left."""
+    for patient in held_by(incident, crew):
+        if crew.on_its_way or (patient.status == "aboard" and crew.site != patient.site):
+            sites.move(incident, patient, crew.site)
+            _pass_on(incident, patient, crew, at)
+    for patient in (each for each in incident.open_patients if each.assignment_id):
+        if not incident.response.assignments[patient.assignment_id or ""].active:
+            _pass_on(incident, patient, crew, at)
+    if crew.is_there and crew.site != crew.id and not held_by(incident, crew):
+        _arrive(incident, crew, at)
 
 
 def held_by(incident: Incident, crew: Assignment) -> list[Patient]:
@@ -187,9 +213,22 @@ def _pass_on(incident: Incident, patient: Patient, crew: Assignment, at: datetim
 
 
 def release(
-    incident: Incident, crew: Assignment, reason: str | None, at: datetime, stopped_at: Location | None = None
+    incident: Incident,
+    crew: Assignment,
+    reason: str | None,
+    at: datetime,
+    stopped_at: Location | None = None,
+    *,
+    skips: bool = False,
 ) -> None:
     """The crew is off the incident. `stopped_at` is where it is, if that is known."""
+    if skips:
+        skip_to(
+            incident,
+            crew,
+            "at_hospital" if reason == "transported" and crew.kind != "fly_car" else "transporting",
+            at,
+        )
     if crew.queried in ("moved", "unseen") and reason in FINDINGS:
         confirm(incident, crew, at)
     patient = incident.patient(crew.patient_id)

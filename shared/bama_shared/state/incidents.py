@@ -9,7 +9,7 @@ from bama_shared.events.intake.calls import Instructions, Likeness
 from bama_shared.events.intake.incidents import Change, Flag, HelpRequest
 from bama_shared.location import Location
 from bama_shared.state.aid import Aid, Transport
-from bama_shared.state.assignments import Response
+from bama_shared.state.assignments import LOST, Response
 from bama_shared.state.coverage import Coverage, Need, cover
 from bama_shared.state.needs import Loading, lacked_by, lacked_by_triaged
 from bama_shared.state.patients import Patient, Place
@@ -94,6 +94,7 @@ class Incident(Struct, dict=True, omit_defaults=True):
     own_place: Facts | None = None  # as it was opened, or last placed by a person; None until a call moves it
     placed_position: int = 0  # where a person last corrected its place, which overrules the calls before
     heard_late_at: datetime = BEGINNING  # when it last learnt of something that had happened earlier
+    closing: Literal["by_rule", "undone"] | None = None  # unless a person closed it
     format1: Format1 | None = None
 
     @property
@@ -175,7 +176,7 @@ class Incident(Struct, dict=True, omit_defaults=True):
         """Of a mass-casualty incident, those whose ambulance broke down before the hospital."""
         loads = self.aid.mci.transports if self.aid.mci else ()
         carried = ((each, self.response.assignments[each.assignment_id]) for each in loads)
-        return [each for each, by in carried if by.reason == "breakdown" and "at_hospital" not in by.times]
+        return [each for each, by in carried if by.reason in LOST and "at_hospital" not in by.times]
 
     @property
     def wants_no_unit(self) -> bool:

@@ -52,6 +52,16 @@ class Patient(Struct, omit_defaults=True):
             raise AssertionError(f"Patient {self.id} is {self.status}, so the step {step} cannot be taken.")
         self.status, self.since, self.assignment_id, self.outcome = after, at, crew_id, outcome
 
+    def go_back_to(self, was: "Patient") -> None:
+        """The status that took the last steps was undone."""
+        self.status, self.since, self.assignment_id, self.outcome = (
+            was.status,
+            was.since,
+            was.assignment_id,
+            was.outcome,
+        )
+        self.site, self.given, self.leads = was.site, was.given, was.leads
+
 
 class Place(Struct, frozen=True):
     """Where a site is. A moving ambulance's is the point at which to meet it, which holds `until` it has passed.

@@ -1,15 +1,12 @@
 from datetime import datetime
-from typing import Literal
 
 from msgspec import Struct
 
 from bama_shared.events.dispatch.units import Trip
 from bama_shared.geo import Point
+from bama_shared.state.said import Said
 from bama_shared.vocabulary import Level
-
-UnitStatus = Literal[
-    "available", "dispatched", "en_route", "on_scene", "transporting", "at_hospital", "out_of_service"
-]
+from bama_shared.vocabulary import UnitStatus as UnitStatus
 
 
 class LeftEarly(Struct, frozen=True):
@@ -39,6 +36,7 @@ class Unit(Struct, omit_defaults=True):
     on_duty_at: datetime | None = None  # when it last came back into service
     on_overtime: bool = False  # it did so between shifts
     left_early: LeftEarly | None = None
+    said: tuple[Said, ...] = ()  # the latest last
     held_up_until: datetime | None = None  # by its crew's own word, it makes no headway before this
     posted: bool = True  # false from coming free until it is given a post
 

@@ -83,6 +83,7 @@ class AssignmentView(View):
     queried: QueryCause | None = Field(
         description="WATCH-4: why its status settles nothing until it is confirmed"
     )
+    skipped: tuple[AssignmentStatus, ...] = Field(description="Steps that were missed, and so have no time")
     choice: ChoiceView | None = Field(description="Why this unit went; shown to staff only")
 
 
@@ -139,6 +140,7 @@ def unit_view(state: State, unit: Unit, now: datetime) -> UnitView:
 
 def assignment_view(assignment: Assignment, actor: Actor) -> AssignmentView:
     view = AssignmentView.model_validate(assignment)
+    view.times = assignment.known_times
     if not is_staff(actor):
         view.choice = None
     return view

@@ -5,6 +5,7 @@ from pydantic import Field
 
 from bama_dispatch.assigning import find_assignment
 from bama_dispatch.byhand import AssignUnit, Estimate, RecallUnit, find_recommendation
+from bama_dispatch.cancelling import CancelAls
 from bama_dispatch.matching.plans import with_recommendations
 from bama_dispatch.positions import Tracker
 from bama_dispatch.queries import ConfirmStatus
@@ -23,7 +24,9 @@ recommendations = APIRouter(prefix="/v1/recommendations", tags=["assignments"])
 
 class Recall(Body):
     reason: Text | None = None
-    ordered_by: Name | None = Field(default=None, description="MCI-4: the unit on scene that gave the order")
+    ordered_by: Name | None = Field(
+        default=None, description="The unit on scene that gave the order: for MCI-4, or to cancel ALS"
+    )
 
 
 class NewAssignment(Recall):
@@ -125,6 +128,15 @@ async def confirm_status(desk: Responder, assignment_id: str, said: Confirmation
     """WATCH-4: a crew whose status was queried is where it said, and what it has reported counts."""
     return await desk.act(
         ConfirmStatus(assignment_id, said.remarks if said else None),
+        lambda state: assignment_view(find_assignment(state, assignment_id), desk.actor),
+    )
+
+
+@router.post("/{assignment_id}/cancel-als", response_model=AssignmentView)
+async def cancel_als(desk: Responder, assignment_id: str, said: Confirmation | None = None) -> Response:
+    """The crew of this assignment is with its patient, and needs no care above its own level."""
+    return await desk.act(
+        CancelAls(assignment_id, said.remarks if said else None),
         lambda state: assignment_view(find_assignment(state, assignment_id), desk.actor),
     )
 

@@ -7,6 +7,7 @@ from bama_dispatch.moveup import MoveUp, PostUnit
 from bama_dispatch.positions import Tracker
 from bama_dispatch.readback import Neighborhoods, ReadBack
 from bama_dispatch.status import AdviseDelay, ReportStatus
+from bama_dispatch.undo import UndoStatus
 from bama_shared.errors import NotFound
 from bama_shared.events.dispatch.assignments import ReadbackHeard
 from bama_shared.events.dispatch.units import ReportedStatus, StatusReason
@@ -16,7 +17,7 @@ from bama_shared.state.units import UnitStatus
 from bama_shared.state.visibility import speaks_for_unit
 from bama_shared.views.units import UnitView, listed_units
 from bama_shared.vocabulary import Seconds
-from bama_shared.web.bodies import Body, Line, Name, Text, View
+from bama_shared.web.bodies import Body, Line, Name, Text, Time, View
 from bama_shared.web.desk import Anyone, Desk, Responder, first
 from bama_shared.web.paging import Page, Paging
 
@@ -30,6 +31,15 @@ class NewStatus(Body):
     reason: StatusReason | None = Field(default=None, description="For clearing, or going out of service")
     remarks: Text | None = Field(default=None, description="Kept with the incident, if the unit is on one")
     incident_id: Name | None = Field(default=None, description="Refuse the report if the unit is on another")
+    at: Time | None = Field(default=None, description="When it really happened")
+    destination: Name | None = Field(
+        default=None, description="A facility that is not listed; name no person"
+    )
+
+
+class Undoing(Body):
+    status: ReportedStatus | None = Field(default=None, description="Refuse, unless this was the last one")
+    remarks: Text | None = None
 
 
 class Acknowledgement(Body):
@@ -118,12 +128,28 @@ async def get_unit(desk: Anyone, unit_id: str) -> UnitView:
 
 @router.post("/{unit_id}/status", response_model=UnitView)
 async def report_status(desk: Responder, unit_id: str, new: NewStatus) -> Response:
-    """A step that cannot follow the present one is refused. The same status again changes nothing."""
+    """Steps may be skipped, but not gone back on. The same status again changes nothing."""
     point, fix_at = desk.part(Tracker).fresh(desk.state, unit_id, desk.node.now()) or (None, None)
     command = ReportStatus(
-        unit_id, new.status, new.hospital_id, new.reason, new.remarks, new.incident_id, point, fix_at
+        unit_id,
+        new.status,
+        new.hospital_id,
+        new.reason,
+        new.remarks,
+        new.incident_id,
+        point,
+        fix_at,
+        new.at,
+        new.destination,
     )
     return await _changed(desk, unit_id, command)
+
+
+@router.post("/{unit_id}/undo", response_model=UnitView)
+async def undo_status(desk: Responder, unit_id: str, said: Undoing | None = None) -> Response:
+    """Take back the last status. Its incident, its patient and the units recalled for it come back."""
+    said = said or Undoing()
+    return await _changed(desk, unit_id, UndoStatus(unit_id, said.remarks, said.status))
 
 
 @router.post("/{unit_id}/acknowledgement", response_model=Verdict)

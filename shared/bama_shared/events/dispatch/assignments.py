@@ -1,10 +1,10 @@
 from datetime import datetime
-from typing import Literal
+from typing import ClassVar, Literal
 
 from msgspec import Struct
 
 from bama_shared.events.dispatch.units import Trip
-from bama_shared.events.record import Event
+from bama_shared.events.record import Event, Sharing
 from bama_shared.location import Location
 from bama_shared.vocabulary import SCENE, DoubtCause, Ground, Level
 
@@ -39,7 +39,7 @@ class AssignmentEvent(Event):
     unit_id: str
     agency_id: str
 
-    shared_with = "agency"
+    shared_with: ClassVar[Sharing] = "agency"
 
 
 class UnitAssigned(AssignmentEvent, tag="unit.assigned.v1"):
@@ -110,6 +110,15 @@ class StatusConfirmed(AssignmentEvent, tag="unit.status_confirmed.v1"):
     """A crew whose status was queried is where it said, by a person's word or by a later position."""
 
     by: Literal["person", "position"] = "person"
+
+
+class NeedsCancelled(AssignmentEvent, tag="need.cancelled.v1"):
+    """A crew that is with a patient said that care above its own level is not needed."""
+
+    patient_id: str
+    need_ids: tuple[str, ...]
+
+    shared_with = "responders"
 
 
 class PatientLocated(Event, tag="patient.located.v1"):

@@ -4,7 +4,7 @@ from msgspec import Struct
 
 from bama_shared.events.record import Event
 from bama_shared.geo import Point
-from bama_shared.vocabulary import ClearingReason
+from bama_shared.vocabulary import ClearingReason, UnitStatus
 
 ReportedStatus = Literal["available", "en_route", "on_scene", "transporting", "at_hospital", "out_of_service"]
 StatusReason = ClearingReason | Literal["off_shift", "non_response", "other"]
@@ -42,7 +42,21 @@ class UnitStatusChanged(Event, tag="unit.status_changed.v1"):
     assignment_id: str | None = None
     hospital_id: str | None = None
     reason: StatusReason | None = None
+    skips: bool = False  # it stands for the steps before it too, which were missed
     from_fix: bool = False  # the trip starts at a GPS fix, not at an estimate
+
+    shared_with = "agency"
+
+
+class StatusUndone(Event, tag="unit.status_undone.v1"):
+    """A status was a mistake, and the unit is again what it was before."""
+
+    unit_id: str
+    agency_id: str
+    undone: ReportedStatus
+    status: UnitStatus
+    incident_id: str | None = None
+    assignment_id: str | None = None
 
     shared_with = "agency"
 

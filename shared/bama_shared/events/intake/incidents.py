@@ -101,6 +101,7 @@ class IncidentReopened(Described, tag="incident.reopened.v1"):
     absorbed: tuple[str, ...] = ()
     split_from: str | None = None
     patients: int = 1  # for one that has left memory
+    resumed: bool = False  # the status that closed it was undone, so its response goes on as it was
 
     staff_only = ("flags", "calls", "personal_positions")
 

@@ -23,7 +23,7 @@ from bama_shared.events.intake.incidents import (
     IncidentReopened,
 )
 from bama_shared.location import Location
-from bama_shared.state import absorbing, asking, care
+from bama_shared.state import absorbing, asking, care, undoing
 from bama_shared.state.assignments import Assignment, Purpose, Recommendation, Response
 from bama_shared.state.coverage import FIRST_AID
 from bama_shared.state.model import DEMAND_CELLS_PER_DEGREE, State
@@ -152,6 +152,7 @@ def unit_recalled(state: State, event: UnitRecalled, record: Record) -> None:
     if event.cause == "by_hand" and not event.overridden:
         asking.take_back(state.held(event.incident_id), event.assignment_id, record.at)
     unit.status, unit.status_at = "available", record.at
+    unit.said = tuple(said for said in unit.said if not (said.crew and said.crew.id == event.assignment_id))
     unit.trip, unit.trip_at = event.trip, record.at
     _release(unit, response)
     if event.cause in ("diverted", "replaced"):
@@ -160,9 +161,33 @@ def unit_recalled(state: State, event: UnitRecalled, record: Record) -> None:
         _set_aside(state, unit, response, record.at)
 
 
+def _why_it_left(event: UnitStatusChanged, assignment: Assignment) -> str | None:
+    """A unit that goes out of service without saying how the call ended has not finished it."""
+    is_unfinished = event.status == "out_of_service" and assignment.status != "at_hospital"
+    return "out_of_service" if is_unfinished and event.reason in (None, "other") else event.reason
+
+
 @folds(UnitStatusChanged)
 def unit_status_changed(state: State, event: UnitStatusChanged, record: Record) -> None:
     unit, status, at = state.units[event.unit_id], event.status, record.at
+    if unit.status == status and state.format > 1:  # it only adds a destination, a reason or remarks
+        unit.trip, unit.trip_at = (event.trip, at) if event.hospital_id else (unit.trip, unit.trip_at)
+        unit.reason = event.reason or unit.reason if status == "out_of_service" else None
+        if event.incident_id and event.hospital_id:
+            state.held(event.incident_id).response.assignments[
+                event.assignment_id or ""
+            ].hospital_id = event.hospital_id
+        return
+    moment = (
+        undoing.before(state, unit, record) if record.actor.role != "system" and state.format > 1 else None
+    )
+    _take_status(state, unit, event, at)
+    if moment:
+        undoing.remember(state, unit, moment)
+
+
+def _take_status(state: State, unit: Unit, event: UnitStatusChanged, at: datetime) -> None:
+    status = event.status
     if unit.status == "out_of_service":
         unit.on_duty_at, unit.posted = at, False
     unit.status, unit.status_at, unit.trip, unit.trip_at = status, at, event.trip, at
@@ -174,14 +199,22 @@ def unit_status_changed(state: State, event: UnitStatusChanged, record: Record) 
     incident = state.held(event.incident_id)
     response, assignment = incident.response, incident.response.assignments[event.assignment_id]
     if status == "available" or status == "out_of_service":
-        if status == "available" and not assignment.arrived:
+        has_been_there = assignment.arrived or (event.skips and not assignment.query)
+        if status == "available" and not has_been_there:
             _set_aside(state, unit, response, at)
         here = Location(
             lat=event.trip.lat, lon=event.trip.lon, precision="position" if event.from_fix else None
         )
         is_known = event.from_fix or incident.place(assignment.site).point is not None
         held = care.held_by(incident, assignment)
-        care.release(incident, assignment, event.reason, at, here if is_known else None)
+        care.release(
+            incident,
+            assignment,
+            _why_it_left(event, assignment),
+            at,
+            here if is_known else None,
+            skips=event.skips,
+        )
         if status == "available" and any(
             (each.status, each.site) == ("waiting", assignment.met_at) for each in held
         ):
@@ -190,7 +223,7 @@ def unit_status_changed(state: State, event: UnitStatusChanged, record: Record) 
             )  # or it would be sent straight back to whom it has just left
         _release(unit, response)
         return
-    care.progress(incident, assignment, status, at)
+    care.progress(incident, assignment, status, at, skips=event.skips)
     assignment.hospital_id = event.hospital_id or assignment.hospital_id
     if status == "en_route" and assignment.due_at:
         rolling_due = after(at, event.trip.seconds)
@@ -296,5 +329,5 @@ def nothing_more_is_sought(state: State, event: IncidentClosed, record: Record) 
 
 @folds(IncidentReopened)
 def earlier_response_is_over(state: State, event: IncidentReopened, record: Record) -> None:
-    if incident := state.find(event.incident_id):
+    if (incident := state.find(event.incident_id)) and not event.resumed:
         incident.response.set_aside, incident.response.units_lost = {}, 0

@@ -189,6 +189,8 @@ def incident_reopened(state: State, event: IncidentReopened, record: Record) -> 
     state.incidents[incident.id] = incident
     closed_at, is_stranded = incident.closed_at, incident.status == "closed" and bool(incident.open_patients)
     incident.status, incident.closed_at, incident.disposition, incident.merged_into = "open", None, None, None
+    if event.resumed:
+        return
     incident.facts, incident.revision, incident.unbroadcast = _facts(event), record.position, ()
     for call in incident.calls.values():
         call.possible_duplicates, call.no_one_arrived = (), False

@@ -165,6 +165,8 @@ def polls_merged(state: State, event: IncidentMerged, record: Record) -> None:
 
 @folds(IncidentReopened)
 def timeline_starts_over(state: State, event: IncidentReopened, record: Record) -> None:
+    if event.resumed:
+        return
     incident = state.held(event.incident_id)
     requests = incident.aid.requests if event.split_from else {}
     incident.aid = Aid(incident.aid.polls, requests)

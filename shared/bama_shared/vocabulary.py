@@ -22,6 +22,10 @@ Seconds = Annotated[float, Field(ge=0, le=366 * 86_400)]
 # ANC-1. "other" is one flagged by hand.
 Hazard = Literal["confined_space", "tunnel", "fire", "hazmat", "construction_off_ground", "other"]
 
+# Why a scene is one for police, which units do not enter.
+Danger = Literal["violence", "weapon", "other"]
+POLICE = "police"
+
 # BRM-6: why the primary agency could not serve an emergency by itself.
 Ground = Literal[
     "call_volume",

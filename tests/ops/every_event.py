@@ -1,12 +1,13 @@
 """A short shift in which every type of event happens. `make formats` stores its log."""
 
+from bama_dispatch import safety
 from bama_dispatch.cancelling import CancelAls
 from bama_dispatch.moveup import PostUnit
 from bama_dispatch.queries import ConfirmStatus
 from bama_dispatch.readback import ReadBack
 from bama_dispatch.status import AdviseDelay
 from bama_dispatch.undo import UndoStatus
-from bama_intake import ancillary, calls, incidents, merging, patients
+from bama_intake import ancillary, calls, incidents, merging, patients, scenes
 from bama_mutualaid import channels, coordinators, crosstalk, mci, membership, resources, reviews, timeline
 from bama_notify import announcements, rollcalls, subscriptions
 from bama_review.erasure import NoteErasure
@@ -51,11 +52,22 @@ def _call_taking(center):
     do(incidents.AddRemark(first, "dog in the yard"))
     do(AdviseDelay("A1", 90))
     do(ReadBack("A1", "A1 has 125 Main Street, en route"))
+    _crew_safety(center, first)
     center.report("A1", *TO_THE_END)
     do(PostUnit("A1", "west"))
     do(incidents.Reopen(center.incident(first)))
     do(incidents.Close(first, "cancelled"))
     do(NoteErasure(["1002"]))
+
+
+def _crew_safety(center, incident_id):
+    do, sent = center.do, center.assignment("A1").id
+    do(scenes.MarkUnsafe(incident_id, "weapon"))
+    for word in (safety.AcknowledgeNews, safety.ReportStaged, safety.ConfirmWelfare):
+        do(word(sent))
+    do(safety.DeclareEmergency("A1"))
+    do(safety.EndEmergency("A1"))
+    do(scenes.MarkSafe(incident_id))
 
 
 def _aid(center):

@@ -17,6 +17,8 @@ POLICY = [
     (r"GET /v1/(region$|map|prompts|recommendations)|\w+ /v1/review|POST /v1/aid/reviews/", D | R),
     (r"POST /v1/aid/reviews", D | R | P),
     (r"\w+ /v1/subscriptions", D | P),
+    (r"POST /v1/units/.*/emergency/end", D),
+    (r"POST /v1/(incidents/.*/unsafe|assignments/.*/(staged|ok|heard))$", D | P | C),
     (r"GET ", D | R | P | C),
     (
         r"POST /v1/(units|positions|aid/incidents|aid/channels|incidents/.*/(remarks|cancel|patients))",

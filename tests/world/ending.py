@@ -52,7 +52,12 @@ def _serve(world, judge, idle, reported, remaining):
 
 def _answer_what_is_asked(world):
     board = world.board
+    for unit in board.units.values():
+        if unit["emergency"]:
+            world.post(f"/v1/units/{unit['id']}/emergency/end")
     for incident in board.open:
+        if incident["danger"]:
+            world.post(f"/v1/incidents/{incident['id']}/safe")
         if board.place_of(incident["id"]) is None:
             give_the_place(world, incident)
         for listed in incident["patients"]:

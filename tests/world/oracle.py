@@ -95,7 +95,12 @@ def deadline(world, sent):
     rules, crew, status = world.rules, world.truth.crews[sent["id"]], sent["status"]
     if status == "on_scene" and crew.arrived_at is None:
         status = "en_route"
+    said_ok_at = max(world.known[f"ok {sent['id']}"], default=0)
     delays = [(at, eta_s) for during, at, eta_s in crew.delays if during == status]
+    if status == "en_route" and sent["is_holding"]:
+        there_at = seconds(sent["staged_at"]) if sent["staged_at"] else _to_arrive(world, sent)
+        advised = (at + (eta_s or 0) + rules.overdue_s for at, eta_s in delays)
+        return max([there_at, said_ok_at, *advised]) + rules.staging_s
     if status in ON_ITS_WAY:
         due = _to_roll(world, sent) if status == "dispatched" else _to_arrive(world, sent)
         slack_s = rules.overdue_s if status == "en_route" else 0
@@ -103,7 +108,7 @@ def deadline(world, sent):
             [due, *(at + (rules.overdue_s if eta_s is None else eta_s + slack_s) for at, eta_s in delays)]
         )
     limit_s = {"on_scene": rules.on_scene_s, "transporting": rules.transport_s}.get(status, rules.handover_s)
-    began = seconds(sent["times"][status])
+    began = max(seconds(sent["times"][status]), said_ok_at)
     return max(
         [
             began + limit_s,

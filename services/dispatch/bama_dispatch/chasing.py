@@ -18,6 +18,10 @@ _NEXT_STEP = {
     "transporting": "is overdue at the hospital. Check on the crew",
     "at_hospital": "has been at the hospital a long time. Ask when it will be free",
 }
+_WHILE_UNSAFE = {
+    "en_route": "is holding short of an unsafe scene. Ask police whether it is safe, and check on the crew",
+    "on_scene": "is on an unsafe scene and has not been heard from. Ask whether the crew is OK",
+}
 
 
 def _doubts(incident: Incident, state: State) -> list[tuple[datetime, UnitDoubted]]:
@@ -38,14 +42,21 @@ def doubt_late_units(state: State, turn: Turn) -> Iterator[Event]:
 
 
 def _late(incident: Incident, state: State) -> list[tuple[datetime, Concern]]:
-    """A partner's unit that is on its way is mutualaid's to chase."""
+    """A partner's unit that is on its way is mutualaid's to chase, unless we are holding it."""
     chased = (
-        unit for unit in incident.response.active if not (unit.query or (unit.poll_id and unit.on_its_way))
+        unit
+        for unit in incident.response.active
+        if not (unit.query or (unit.poll_id and unit.on_its_way and not unit.is_holding))
     )
     return [(deadline(unit, state.region.rules), _concern(incident, unit)) for unit in chased]
 
 
 def _concern(incident: Incident, unit: Assignment) -> Concern:
+    if unit.unsafe_since and unit.status in _WHILE_UNSAFE:
+        message = f"{unit.unit_id} {_WHILE_UNSAFE[unit.status]}."
+        return Concern(
+            "WATCH-1", f"{unit.id} {unit.status} unsafe", message, incident.id, unit.unit_id, insists=True
+        )
     is_doubted = unit.standing == "doubted"
     if unit.status == "dispatched":
         rule, cause, message = "ACK-6", unit.id, f"{unit.unit_id} has not gone en route. Check on the crew."

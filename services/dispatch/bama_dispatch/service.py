@@ -8,7 +8,8 @@ from bama_dispatch.muster import SendMustered
 from bama_dispatch.positions import Tracker
 from bama_dispatch.queries import CheckPositions
 from bama_dispatch.readback import Neighborhoods
-from bama_dispatch.routes import assignments, hospitals, positions, prompts, units
+from bama_dispatch.routes import assignments, hospitals, positions, prompts, safety, units
+from bama_dispatch.safety import emergencies
 from bama_dispatch.shifts import change_shifts
 from bama_dispatch.travel.etas import Travel
 from bama_dispatch.travel.revising import Reviser
@@ -31,7 +32,7 @@ def service(resources: Resources) -> Service:
                 SendMustered(travel, tracker),
             ],
             planners=[Reviser(travel, tracker), Matcher(travel, tracker), move_up],
-            watches=[dispatch_concerns, chase_late_units, IdleClosures(travel)],
+            watches=[emergencies, dispatch_concerns, chase_late_units, IdleClosures(travel)],
         ),
         routers=[
             positions.router,
@@ -39,6 +40,8 @@ def service(resources: Resources) -> Service:
             units.move_ups,
             assignments.router,
             assignments.recommendations,
+            safety.units,
+            safety.assignments,
             hospitals.router,
             prompts.router,
         ],

@@ -12,9 +12,10 @@ from bama_shared.runtime.rules import Concern, Turn
 from bama_shared.state import State
 from bama_shared.state.incidents import Ancillary, Facts, Incident
 from bama_shared.state.visibility import speaks_for_unit
+from bama_shared.vocabulary import POLICE
 
 FIRE = "fire"
-ON_THE_CAD = (FIRE, "police")  # they get requests and comments as events; any other is phoned
+ON_THE_CAD = (FIRE, POLICE)  # they get requests and comments as events; any other is phoned
 
 Finding = Literal["no_incident", "with_patient"]
 
@@ -44,6 +45,11 @@ def _asked(incident: Incident, agency: str) -> Ancillary:
     if found := incident.ancillary.get(agency):
         return found
     raise NotFound(f"{agency!r} was not requested for incident {incident.id}.")
+
+
+def _has_an_emergency(state: State, incident: Incident) -> bool:
+    sent = incident.response.assignments.values()
+    return any(state.units[crew.unit_id].emergency for crew in sent if crew.poll_id is None)
 
 
 @dataclass(frozen=True)
@@ -77,6 +83,10 @@ class CancelAgency:
             raise Conflict(f"{self.agency} has been cancelled already.")
         if request.for_hazard:
             raise Refused("ANC-1", "Fire stays on a hazardous scene.")
+        if self.agency == POLICE and (incident.danger or _has_an_emergency(state, incident)):
+            raise Refused(
+                "ANC-2", "Police stay until a dispatcher says that the scene and its crews are safe."
+            )
         if not self.reason.strip():
             raise Refused("ANC-5", "Give the reason for cancelling, such as 'EMS with patient'.")
         if unit_id or turn.actor.role == "partner":

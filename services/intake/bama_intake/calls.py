@@ -14,6 +14,7 @@ from bama_intake.joining import has_left_another_scene, is_another_call
 from bama_intake.likeness import SEEN_FROM_M, Sighting
 from bama_intake.patients import first_patients, more_patients
 from bama_intake.places.placing import NoPlace, Placed, Whereabouts, nowhere
+from bama_intake.scenes import danger_told, relay, said_on
 from bama_shared.errors import Conflict, NotFound
 from bama_shared.events import Event, Personal
 from bama_shared.events.intake.calls import (
@@ -30,7 +31,7 @@ from bama_shared.runtime.rules import Turn
 from bama_shared.state import State
 from bama_shared.state.incidents import Call, Facts, Incident
 from bama_shared.times import after, spoken
-from bama_shared.vocabulary import Hazard
+from bama_shared.vocabulary import Danger, Hazard
 
 CLOCK_TOLERANCE_S = 60
 # A center may close its own record on handing a call over, so a person decides.
@@ -79,6 +80,7 @@ class EnterCall:
     priority: int | None = None  # in place of the type's
     withdrawn: bool = False
     patient_count: int | None = None
+    danger: Danger | None = None
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
         if self.external_id and (known := incident_with_external_id(state, self.external_id) or self.filed):
@@ -107,6 +109,7 @@ class EnterCall:
             any((text or "").strip() for text in asdict(self.personal).values())
             or self.type
             or self.hazards
+            or self.danger
             or self.patient_count
             or self.external_id
             or (asked and asked != HelpRequest(asked.agency_id))
@@ -185,6 +188,7 @@ class EnterCall:
             self._received(turn, number, placed.location, None, possible),
         ]
         events += first_patients(number, facts, self.request, self.patient_count)
+        events += danger_told(number, self.danger)
         if self.disposition:
             return [*events, IncidentClosed(number, self.disposition)]
         return [*events, *requests_for(state.region, number, facts)]
@@ -246,7 +250,15 @@ class EnterCall:
         more = more_patients(
             incident, facts, call_id, self.patient_count, self.request, is_new=call_id not in incident.calls
         )
-        return [*update(state.region, incident, facts, new_access=new_access, source_id=call_id), *more]
+        for_crews = [
+            *danger_told(incident.id, self.danger, incident.danger),
+            *relay(incident, (self.personal.remarks, self.personal.patient), said_on(state, incident)),
+        ]
+        return [
+            *update(state.region, incident, facts, new_access=new_access, source_id=call_id),
+            *for_crews,
+            *more,
+        ]
 
     def _noting_withdrawal(self, facts: Facts) -> Facts:
         is_news = self.withdrawn and WITHDRAWN not in facts.flags

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from bama_intake.ancillary import ancillary_concerns
+from bama_intake.scenes import untold_concerns
 from bama_shared.runtime.rules import Concern, Turn
 from bama_shared.state import State
 from bama_shared.state.assignments import Assignment
@@ -112,9 +113,7 @@ def _while_open(incident: Incident) -> Iterator[Concern]:
                 f"Help is needed at an unknown place. Ask {crew or 'the caller'} where it is, and enter that."
             )
             yield Concern("PAT-7", site, message, incident.id, crew, insists=True)
-    if incident.unbroadcast and (driving := [each.unit_id for each in sent if each.on_its_way]):
-        message = f"Broadcast the change of {' and '.join(incident.unbroadcast)} to {', '.join(driving)}."
-        yield Concern("DUP-6", str(incident.changed_position), message, incident.id)
+    yield from untold_concerns(incident)
     there = [each for each in sent if each.status == "on_scene"]
     for each in (each for each in there if each.queried == "moved"):
         message = (

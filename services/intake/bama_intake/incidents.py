@@ -9,6 +9,7 @@ from msgspec.structs import asdict, replace
 from bama_intake.ancillary import requests_for
 from bama_intake.facts import update, with_hazards, with_place, with_type
 from bama_intake.places.placing import Placed
+from bama_intake.scenes import relay
 from bama_shared.errors import Conflict, Invalid, NotFound, Refused
 from bama_shared.events import Event, Personal
 from bama_shared.events.intake.incidents import (
@@ -20,7 +21,7 @@ from bama_shared.events.intake.incidents import (
     RemarkAdded,
 )
 from bama_shared.runtime.rules import Turn
-from bama_shared.state import State
+from bama_shared.state import State, news
 from bama_shared.state.incidents import Incident
 from bama_shared.state.visibility import is_responding
 from bama_shared.vocabulary import Hazard
@@ -74,7 +75,8 @@ class Correct:
         stated: dict[Change, object] = {"type": self.type, "priority": self.priority, "location": self.placed}
         named = tuple(name for name, value in stated.items() if value)
         events = update(region, incident, facts, new_access=bool(self.access), personal=personal, named=named)
-        return events or ([RemarkAdded(incident.id, personal=personal)] if self.remarks else [])
+        events = events or ([RemarkAdded(incident.id, personal=personal)] if self.remarks else [])
+        return [*events, *relay(incident, [self.remarks])]
 
 
 @dataclass(frozen=True)
@@ -86,7 +88,8 @@ class AddRemark:
         incident = state.find(self.incident_id) or state.open_incident(self.incident_id)
         if not is_responding(turn.actor, incident):
             raise NotFound(f"There is no incident {self.incident_id!r}.")
-        return [RemarkAdded(incident.merged_into or incident.id, personal=Personal(remarks=self.remarks))]
+        added = RemarkAdded(incident.merged_into or incident.id, personal=Personal(remarks=self.remarks))
+        return [added, *relay(state.find(added.incident_id) or incident, [self.remarks])]
 
 
 @dataclass(frozen=True)
@@ -95,7 +98,7 @@ class Broadcast:
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
         incident = state.open_incident(self.incident_id)
-        return [ChangeBroadcast(incident.id)] if incident.unbroadcast else []
+        return [ChangeBroadcast(incident.id)] if incident.unbroadcast or news.untold(incident) else []
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from bama_intake.incidents import reopening
 from bama_intake.joining import has_left_another_scene
 from bama_intake.patients import first_patients
 from bama_intake.places.placing import Placed, Whereabouts, nowhere
+from bama_intake.scenes import relay_on_merging
 from bama_shared.errors import Conflict, Refused
 from bama_shared.events import Event, Personal
 from bama_shared.events.intake.ancillary import AgencyRequested
@@ -65,6 +66,7 @@ class Merge:
                 and each.agency not in asked
             ):
                 events.append(AgencyRequested(kept.id, each.agency, each.for_hazard, each.by_hand))
+        events += relay_on_merging(state, merged, kept)
         return [IncidentMerged(merged.id, kept.id, personal=Personal.of_remarks(self.remarks)), *events]
 
 

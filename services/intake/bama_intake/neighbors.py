@@ -17,6 +17,7 @@ import structlog
 from bama_intake.calls import EnterCall, incident_with_external_id
 from bama_intake.incidents import Close, Correct
 from bama_intake.places.placing import Placed
+from bama_intake.scenes import MarkUnsafe
 from bama_shared.errors import Conflict
 from bama_shared.events.intake.incidents import HelpRequest, Resource
 from bama_shared.region.partners import Neighbor
@@ -139,6 +140,7 @@ class _Pass:
             known,
             Placed(poll.location),
             hazards=poll.hazards,
+            danger=poll.danger,
             external_id=self._key(poll),
             request=request,
             priority=poll.priority,
@@ -194,6 +196,9 @@ class _Pass:
                 "remarks", *(each[key] for each in notes for key in ("remarks", "patient", "caller_phone"))
             ),
         )
+        if poll.danger and not incident.danger:
+            with suppress(Conflict):
+                await self.node.submit(MarkUnsafe(incident.id, poll.danger), "intake")
         if change != Correct(incident.id):
             with suppress(Conflict):  # it has just closed
                 await self.node.submit(change, "intake")

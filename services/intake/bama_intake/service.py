@@ -4,7 +4,8 @@ from bama_intake.link_watch import unconfirmed_links
 from bama_intake.neighbors import answer_neighbors
 from bama_intake.places.lists import build_geocoder
 from bama_intake.places.placing import Placer
-from bama_intake.routes import ancillary, calls, incidents, locations, patients, requests
+from bama_intake.routes import ancillary, calls, incidents, locations, patients, requests, scenes
+from bama_intake.scenes import request_police
 from bama_intake.watch import watch_patients
 from bama_shared.runtime.rules import Rules
 from bama_shared.runtime.service import Resources, Service
@@ -14,7 +15,7 @@ def service(resources: Resources) -> Service:
     return Service(
         Rules(
             "intake",
-            reactions=[close_served, reopen_stranded],
+            reactions=[close_served, reopen_stranded, request_police],
             watches=[watch_patients, call_taking_concerns, unconfirmed_links],
         ),
         routers=[
@@ -23,6 +24,7 @@ def service(resources: Resources) -> Service:
             incidents.router,
             patients.router,
             ancillary.router,
+            scenes.router,
             requests.router,
         ],
         workers=[answer_neighbors],

@@ -95,7 +95,7 @@ def _chase(state: State, turn: Turn, unit: Assignment) -> Iterator[Concern]:
             f"{unit.id} doubted",
             f"{name} {fault}, so another unit is being sought.",
         )
-    elif turn.reached(deadline(unit, state.region.rules)):
+    elif not unit.is_holding and turn.reached(deadline(unit, state.region.rules)):
         if is_rolling:
             yield concern(
                 "BAMA-4",

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from msgspec.structs import asdict, replace
 
+from bama_mutualaid.first_in import hazards_reported
 from bama_mutualaid.resources import own_incident
 from bama_shared.errors import Conflict, Invalid, Refused
 from bama_shared.events import Actor, Event, Personal
@@ -129,7 +130,10 @@ class ReportFirstIn:
         wanted = wanted_for(remaining, state.region)
         # Otherwise its red patients would queue behind other calls.
         raised_to = 1 if remaining.red and incident.priority > 1 else None
-        return [FirstInReported(incident.id, wanted=wanted, priority=raised_to, **fields)]
+        return [
+            *hazards_reported(incident, self.report.hazards),
+            FirstInReported(incident.id, wanted=wanted, priority=raised_to, **fields),
+        ]
 
 
 def _remaining(patients: Triage, sent: Triage) -> Triage:

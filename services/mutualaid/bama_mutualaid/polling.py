@@ -42,6 +42,8 @@ def _poll(state: State, turn: Turn, incident: Incident, need: Need, agency_id: s
         ground_for(state, incident, need),
         aid=_aid_kind(incident, need),
         hazards=incident.facts.hazards,
+        reported_hazards=incident.reported_hazards,
+        danger=incident.danger,
         staging=staging_of(incident),
         site=need.site,
     )

@@ -5,8 +5,8 @@ from typing import Any, TypeVar
 
 from bama_shared.events import Event
 from bama_shared.events.core import prompts, setup
-from bama_shared.events.dispatch import assignments, units
-from bama_shared.events.intake import ancillary, calls, incidents, patients
+from bama_shared.events.dispatch import assignments, safety, units
+from bama_shared.events.intake import ancillary, calls, incidents, patients, scenes
 from bama_shared.events.mutualaid import county, mci, network, polls
 from bama_shared.events.notify import notices
 from bama_shared.region import Region
@@ -175,6 +175,17 @@ _say(calls.InstructionsRecorded, lambda e, _: f"Pre-arrival instructions: {words
 _say(
     ancillary.AgencyRequested, lambda e, _: f"Requested {e.agency}{', for a hazard' if e.for_hazard else ''}."
 )
+_say(scenes.SceneUnsafe, lambda e, _: f"The scene is unsafe ({e.danger}), and units hold nearby.")
+_say(scenes.SceneSafe, lambda e, _: "The scene was declared safe.")
+_say(scenes.RemarkRelayed, lambda e, _: "A new remark was passed to those responding.")
+_say(
+    safety.EmergencyDeclared,
+    lambda e, _: f"{e.unit_id} declared an emergency at {e.lat:.5f}, {e.lon:.5f}, and police were requested.",
+)
+_say(safety.EmergencyEnded, lambda e, _: f"The emergency of {e.unit_id} was ended.")
+_say(safety.HoldingNearby, lambda e, _: f"{e.unit_id} is staged short of the scene.")
+_say(safety.WelfareConfirmed, lambda e, _: f"The crew of {e.unit_id} is OK.")
+_say(safety.NewsAcknowledged, lambda e, _: f"{e.unit_id} acknowledged the changes.")
 _say(ancillary.AgencyCancelled, lambda e, _: f"Cancelled {e.agency}: {e.comment}.")
 _say(ancillary.AgencyContacted, lambda e, _: f"Contacted {e.agency} directly.")
 _say(assignments.UnitAssigned, _assigned)

@@ -22,6 +22,8 @@ class Rules(Table):
     on_scene_s: Seconds = Field(
         default=7200, gt=0, description="WATCH-1: a crew on scene this long is chased"
     )
+    unsafe_scene_s: Seconds = Field(default=300, gt=0, description="WATCH-1: the same, on an unsafe scene")
+    staging_s: Seconds = Field(default=600, gt=0, description="WATCH-1: the same, holding short of one")
     transport_s: Seconds = Field(default=3600, gt=0, description="WATCH-1: the same, on the way to hospital")
     handover_s: Seconds = Field(default=3600, gt=0, description="WATCH-1: the same, at the hospital")
     watch_s: Seconds = Field(default=3, le=600, description="WATCH-2: how long the rules have to find a unit")

@@ -4,6 +4,7 @@ from typing import Literal
 from msgspec import Struct
 
 from bama_shared.events.dispatch.assignments import Choice, EtaSource
+from bama_shared.events.intake.incidents import Change
 from bama_shared.location import Location
 from bama_shared.vocabulary import SCENE, Ground, Level
 
@@ -16,6 +17,8 @@ Standing = Literal["promised", "relied_on", "doubted"]
 Purpose = Literal["need", "assist", "stopgap"]
 # Its position contradicts it, the place was changed under it, or a caller says that no one has arrived.
 QueryCause = Literal["position", "moved", "unseen"]
+# DUP-6: what a crew must be told of.
+News = Literal[Change, "remarks", "safety"]
 
 # Reasons for clearing that say nothing of the patient, who has therefore lost a unit.
 LOST = frozenset({"breakdown", "off_shift", "non_response", "out_of_service"})
@@ -71,6 +74,10 @@ class Assignment(Struct, omit_defaults=True):
     extended: bool = False
     muster_s: float = 0
     staged_s: float = 0  # how long it held short of an unsafe scene, counted when that ends
+    staged_at: datetime | None = None  # while it does
+    unsafe_since: datetime | None = None  # while its scene is unsafe
+    checked_at: datetime | None = None  # when it was last known to be all right
+    untold: tuple[News, ...] = ()
     advice: Advice | None = None
     queried_at: datetime | None = None  # BAMA-5
     reconfirmed: bool = False
@@ -103,6 +110,11 @@ class Assignment(Struct, omit_defaults=True):
     @property
     def on_its_way(self) -> bool:
         return self.status in ("dispatched", "en_route")
+
+    @property
+    def is_holding(self) -> bool:
+        """It is to stop short of the scene, whether or not it has got that far."""
+        return self.status == "en_route" and self.unsafe_since is not None
 
     @property
     def is_there(self) -> bool:
@@ -147,6 +159,8 @@ class Assignment(Struct, omit_defaults=True):
     def move(self, status: AssignmentStatus, at: datetime) -> None:
         if status != self.status and status != "cancelled" and self.query is None:
             self.standing = "relied_on"
+        if status != "en_route":
+            self.leave_staging(at)
         self.status = status
         self.times.setdefault(status, at)
 
@@ -155,6 +169,11 @@ class Assignment(Struct, omit_defaults=True):
         self.advice = Advice(at, seconds, self.status)
         if self.standing == "doubted" and self.query is None:
             self.standing = "promised" if self.status == "dispatched" else "relied_on"
+
+    def leave_staging(self, at: datetime) -> None:
+        if self.staged_at:
+            self.staged_s += max(0, (at - self.staged_at).total_seconds())
+            self.staged_at = None
 
     def may_transport(self) -> None:
         if self.assisting:

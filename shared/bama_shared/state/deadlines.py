@@ -17,12 +17,26 @@ def deadline(unit: Assignment, rules: Rules) -> datetime:
         return unit.query.at
     if unit.status == "dispatched":
         return min(roll_by(unit, rules), arrive_by(unit, rules))
+    if unit.is_holding:
+        return _held_until(unit, rules)
     if unit.status == "en_route":
         return arrive_by(unit, rules)
     allowed_s = {"on_scene": rules.on_scene_s, "transporting": rules.transport_s}.get(
         unit.status, rules.handover_s
     )
-    return _or_as_advised(unit, rules, after(unit.times[unit.status], allowed_s))
+    began = unit.times[unit.status]
+    if unit.status == "on_scene" and unit.unsafe_since:
+        # Only a word from the crew restarts this one: a long delay, once advised, must not silence it.
+        words = (unit.unsafe_since, unit.checked_at, unit.advice.at if unit.advice else None)
+        return after(max(began, *filter(None, words)), min(allowed_s, rules.unsafe_scene_s))
+    return _or_as_advised(unit, rules, after(max(began, unit.checked_at or began), allowed_s))
+
+
+def _held_until(unit: Assignment, rules: Rules) -> datetime:
+    """Until it says that it is staged, it is taken to have got there when it was due."""
+    there_at = unit.staged_at or min(unit.due_at or unit.times["en_route"], arrive_by(unit, rules))
+    since = max(there_at, unit.checked_at or there_at)
+    return _or_as_advised(unit, rules, after(since, rules.staging_s))
 
 
 def roll_by(unit: Assignment, rules: Rules) -> datetime:
@@ -36,6 +50,7 @@ def arrive_by(unit: Assignment, rules: Rules) -> datetime:
         unit.dispatched_at, (unit.muster_s or rules.turnout_s) + rules.extended_eta_s
     )
     heard_at = max(rolled_at, unit.advice.at) if unit.advice else rolled_at
+    heard_at = max(heard_at, unit.checked_at or heard_at)
     return min(
         _or_as_advised(unit, rules, after(due_at, rules.overdue_s)), after(heard_at, LONGEST_SILENCE_S)
     )
@@ -50,7 +65,7 @@ def _or_as_advised(unit: Assignment, rules: Rules, usual: datetime) -> datetime:
 
 def give_up(unit: Assignment, rules: Rules) -> tuple[datetime, DoubtCause] | None:
     """When, and why, another unit is sought for a patient whom this one has not been shown to have reached."""
-    if unit.standing == "doubted" or not unit.active:
+    if unit.standing == "doubted" or not unit.active or unit.is_holding:
         return None
     if unit.query:
         return (after(unit.query.at, rules.overdue_s), "unconfirmed") if unit.status == "on_scene" else None

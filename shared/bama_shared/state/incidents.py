@@ -14,7 +14,7 @@ from bama_shared.state.coverage import Coverage, Need, cover
 from bama_shared.state.needs import Loading, lacked_by, lacked_by_triaged
 from bama_shared.state.patients import Patient, Place
 from bama_shared.times import BEGINNING
-from bama_shared.vocabulary import SCENE, Hazard, Level
+from bama_shared.vocabulary import SCENE, Danger, Hazard, Level
 
 IncidentStatus = Literal["open", "closed", "merged"]
 
@@ -78,6 +78,7 @@ class Incident(Struct, dict=True, omit_defaults=True):
     revision: int = 0  # the position at which its type or place last changed
     unbroadcast: tuple[Change, ...] = ()
     changed_position: int = 0
+    danger: Danger | None = None  # while the scene is unsafe
     undo: dict[str, tuple[Facts, Facts]] = {}  # before and after, by the call or incident that changed them
     calls: dict[str, Call] = {}
     ancillary: dict[str, Ancillary] = {}
@@ -125,6 +126,11 @@ class Incident(Struct, dict=True, omit_defaults=True):
     @property
     def is_mass_casualty(self) -> bool:
         return self.aid.mci is not None and not self.aid.mci.stood_down
+
+    @property
+    def reported_hazards(self) -> tuple[str, ...]:
+        """MCI-2: in the words of the first-in report."""
+        return self.aid.mci.report.hazards if self.aid.mci and self.aid.mci.report else ()
 
     @property
     def is_regional(self) -> bool:

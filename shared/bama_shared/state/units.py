@@ -15,6 +15,16 @@ class LeftEarly(Struct, frozen=True):
     next_shift_at: datetime | None  # None if it had no shifts
 
 
+class Emergency(Struct, frozen=True):
+    """A crew's call for help, with where it last pressed the button."""
+
+    since: datetime
+    lat: float
+    lon: float
+    is_estimate: bool
+    position: int  # of that event
+
+
 class Unit(Struct, omit_defaults=True):
     id: str
     agency_id: str
@@ -31,6 +41,7 @@ class Unit(Struct, omit_defaults=True):
     assignment_id: str | None = None
     retired: bool = False  # no longer in the region file; it finishes its incident and takes no other
     muster: bool = False
+    emergency: Emergency | None = None
     held_for: str | None = None  # BRM-7: the agency for which it stands by
     diversions: int = 0  # since it last reached a scene or came free
     on_duty_at: datetime | None = None  # when it last came back into service
@@ -42,7 +53,7 @@ class Unit(Struct, omit_defaults=True):
 
     @property
     def is_free(self) -> bool:
-        return self.status == "available" and not self.retired
+        return self.status == "available" and not self.retired and not self.emergency
 
     @property
     def must_muster(self) -> bool:

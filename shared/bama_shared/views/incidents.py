@@ -4,11 +4,12 @@ from pydantic import Field
 
 from bama_shared.events.intake.incidents import Change, FlagKind
 from bama_shared.location import Location
-from bama_shared.state import format1
+from bama_shared.state import format1, news
+from bama_shared.state.assignments import News
 from bama_shared.state.faults import unless_faulty
 from bama_shared.state.incidents import Incident, IncidentStatus
 from bama_shared.state.patients import Colour, Patient, PatientStatus
-from bama_shared.vocabulary import Hazard, Level
+from bama_shared.vocabulary import Danger, Hazard, Level
 from bama_shared.web.bodies import View
 
 
@@ -69,6 +70,9 @@ class IncidentView(View):
     flags: list[FlagView]
     ancillary: list[AncillaryView]
     unbroadcast: tuple[Change, ...] = Field(description="DUP-6: changes that crews have yet to be told")
+    untold: dict[str, list[News]] = Field(description="DUP-6: by unit, with remarks and scene safety too")
+    danger: Danger | None = Field(description="While the scene is unsafe, and units hold nearby")
+    reported_hazards: tuple[str, ...] = Field(description="MCI-2: in the words of the first-in report")
     call_ids: list[str]
     primary_agency_id: str | None
     requested_by: str | None
@@ -101,6 +105,9 @@ def incident_view(incident: Incident) -> IncidentView:
         flags=[FlagView.model_validate(each) for each in facts.flags],
         ancillary=[AncillaryView.model_validate(each) for each in incident.ancillary.values()],
         unbroadcast=incident.unbroadcast,
+        untold={crew.unit_id: owed for crew, owed in news.untold(incident)},
+        danger=incident.danger,
+        reported_hazards=incident.reported_hazards,
         call_ids=list(incident.calls),
         primary_agency_id=incident.primary_agency_id,
         requested_by=request.agency_id if request else None,

@@ -6,7 +6,7 @@ from bama_shared.events.mutualaid.polls import AidKind
 from bama_shared.location import Location
 from bama_shared.state.aid import Poll, PollStatus
 from bama_shared.state.incidents import Incident
-from bama_shared.vocabulary import Ground, Hazard, Level
+from bama_shared.vocabulary import Danger, Ground, Hazard, Level
 from bama_shared.web.bodies import View
 
 
@@ -24,6 +24,8 @@ class PollView(View):
     priority: int
     location: Location
     hazards: tuple[Hazard, ...]
+    reported_hazards: tuple[str, ...] = Field(default=(), description="In the words of the first-in report")
+    danger: Danger | None = Field(default=None, description="The scene is unsafe: hold nearby")
     staging: str | None
     opened_at: datetime
     expires_at: datetime
@@ -51,6 +53,8 @@ def poll_view(incident: Incident, poll: Poll, now: datetime) -> PollView:
         priority=incident.priority,
         location=incident.location if incident.format1 else incident.place(poll.site),
         hazards=incident.facts.hazards,
+        reported_hazards=incident.reported_hazards,
+        danger=incident.danger,
         staging=staging_of(incident),
         opened_at=poll.opened_at,
         expires_at=poll.expires_at,

@@ -16,6 +16,13 @@ from bama_shared.vocabulary import Ground, Level
 from bama_shared.web.bodies import View
 
 
+class EmergencyView(View):
+    since: datetime
+    lat: float
+    lon: float
+    is_estimate: bool = Field(description="There was no fix, so the position is worked out from the log")
+
+
 class UnitView(View):
     id: str
     agency_id: str
@@ -29,6 +36,7 @@ class UnitView(View):
     incident_id: str | None
     assignment_id: str | None
     overdue: bool = Field(description="ACK-6: not en route in time")
+    emergency: EmergencyView | None = Field(description="Until a dispatcher ends it")
     must_muster: bool
     held_for: str | None = Field(description="BRM-7: the agency for which it stands by")
     lat: float
@@ -69,6 +77,9 @@ class AssignmentView(View):
     manual: bool
     acknowledged: bool
     delay_advised: bool
+    is_holding: bool = Field(description="The scene is unsafe, so it is to stop short of it")
+    staged_at: datetime | None = Field(description="Since when it has, by its own word")
+    staged_s: float = Field(description="Time spent staged, counted when that ends")
     eta_queried: bool = Field(description="BAMA-5: a partner is asked to reconfirm its ETA")
     poll_id: str | None
     ground: Ground | None = Field(description="BRM-6: set where this is mutual aid")
@@ -113,7 +124,7 @@ def en_route_deadline(state: State, unit: Unit) -> datetime | None:
 
 
 def listed_units(state: State) -> list[Unit]:
-    return [each for each in state.units.values() if not each.retired or each.incident_id]
+    return [each for each in state.units.values() if not each.retired or each.incident_id or each.emergency]
 
 
 def unit_view(state: State, unit: Unit, now: datetime) -> UnitView:
@@ -131,6 +142,7 @@ def unit_view(state: State, unit: Unit, now: datetime) -> UnitView:
         incident_id=unit.incident_id,
         assignment_id=unit.assignment_id,
         overdue=deadline is not None and deadline <= now,
+        emergency=EmergencyView.model_validate(unit.emergency) if unit.emergency else None,
         must_muster=unit.must_muster,
         held_for=unit.held_for,
         lat=round(point.lat, 6),

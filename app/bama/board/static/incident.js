@@ -67,16 +67,18 @@ export function incidentPanel(context, id, past, select) {
   let shown = null, printed = "";
 
   function showHead(incident) {
-    const print = JSON.stringify([incident.status, incident.type, incident.priority, incident.location, incident.flags, incident.hazards, incident.unbroadcast]);
+    const print = JSON.stringify([incident.status, incident.type, incident.priority, incident.location, incident.flags, incident.hazards, incident.untold, incident.danger]);
     if (printed === (printed = print)) return;
     head.replaceChildren(h("div.stack",
       h("div.row", priority(incident.priority), h("h3.grow", `${id} · ${context.type(incident.type)}`), button("Back", () => select(null))),
       h("b.grow", place(incident.location)),
       incident.status !== "open" && h("p", incident.merged_into ? `Merged into ${incident.merged_into}.` : `Closed: ${words(incident.disposition)}.`),
       incident.hazards.length > 0 && h("p.urgent", `Hazard: ${incident.hazards.map(words).join(", ")}`),
+      incident.danger && h("p.urgent", `Unsafe scene (${incident.danger}): units hold nearby`),
       incident.flags.map((each) => h("p.warn.grow", each.message)),
       h("div.row.wrap",
-        incident.unbroadcast.length > 0 && act("Change broadcast to crews", () => post(`${path}/broadcast`), "button.primary"),
+        Object.keys(incident.untold).length > 0 && act("Change broadcast to crews", () => post(`${path}/broadcast`), "button.primary"),
+        incident.danger && act("Scene is safe", () => post(`${path}/safe`)),
         incident.status !== "open" && act(incident.merged_into ? "Undo merge" : "Reopen", () => post(`${path}/${incident.merged_into ? "unmerge" : "reopen"}`)),
         button("Report", () => download(`/v1/review/incidents/${id}?format=html`, `incident-${id}.html`)))));
   }

@@ -8,6 +8,7 @@ import { answerForm, progressButtons } from "./polls.js";
 export function makePartner(me) {
   const scene = (each) => [
     h("h3", place(each.location)),
+    each.danger && h("p.urgent", `Unsafe scene (${each.danger}): hold nearby`),
     each.hazards.length > 0 && h("p.urgent", `Hazard: ${each.hazards.map(words).join(", ")}`),
     each.staging && h("p", `Stage at ${each.staging}`),
   ];
@@ -49,8 +50,8 @@ export function makePartner(me) {
   node.show = (moment) => {
     const incidents = new Map(moment.incidents.map((each) => [each.id, each]));
     const own = moment.assignments.filter((each) => each.active && each.agency_id === me.agency_id).map(({ id, incident_id, unit_id, poll_id, status }) => {
-      const { location, hazards, type, priority, call_ids, unbroadcast } = incidents.get(incident_id);
-      return { id, incident_id, unit_id, poll_id, status, location, hazards, type, priority, call_ids, unbroadcast };
+      const { location, danger, hazards, type, priority, call_ids, unbroadcast } = incidents.get(incident_id);
+      return { id, incident_id, unit_id, poll_id, status, location, danger, hazards, type, priority, call_ids, unbroadcast };
     });
     for (const [id, sent] of driving) if (!own.some((each) => each.id === id)) checkOn(sent).catch(() => {});
     driving.clear();

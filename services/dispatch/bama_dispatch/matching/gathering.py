@@ -111,7 +111,11 @@ class Situation:
             for need, each in seats:
                 if each.poll_id is None:
                     unit = state.units[each.unit_id]
-                    if may_divert and unit.diversions < settings.max_diversions and not unit.retired:
+                    if (
+                        may_divert
+                        and unit.diversions < settings.max_diversions
+                        and not (unit.retired or unit.emergency)
+                    ):
                         driving.append((incident, need, each))
                         chances.add((incident.id, incident.revision, each.unit_id, each.basis, each.eta_s))
                 elif (

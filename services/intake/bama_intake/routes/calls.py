@@ -26,7 +26,7 @@ from bama_shared.state import State
 from bama_shared.state.incidents import Incident
 from bama_shared.state.visibility import is_staff
 from bama_shared.views.incidents import FlagView, IncidentView, incident_view
-from bama_shared.vocabulary import Hazard
+from bama_shared.vocabulary import Danger, Hazard
 from bama_shared.web.bodies import Body, Line, Name, Text, Time, View
 from bama_shared.web.desk import Desk, Dispatcher
 from bama_shared.web.express import busy
@@ -47,6 +47,7 @@ class Report(Where):
         default=None, ge=1, le=MOST_PATIENTS, description="In all; each gets a unit"
     )
     hazards: tuple[Hazard, ...] = Field(default=(), max_length=20)
+    danger: Danger | None = Field(default=None, description="Requests police; units hold nearby")
     received_at: Time | None = None
     external_id: Name | None = Field(default=None, description="Delivered again, it updates its call")
     withdrawn: bool = Field(default=False, description="With `external_id`: its sender needs no more")
@@ -58,6 +59,7 @@ class Report(Where):
             Personal(self.caller_name, self.caller_phone, self.remarks, self.access or None, self.patient),
             self.received_at,
             hazards=self.hazards,
+            danger=self.danger,
             external_id=self.external_id,
             withdrawn=self.withdrawn,
             patient_count=self.patient_count,

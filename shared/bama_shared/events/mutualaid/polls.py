@@ -3,7 +3,7 @@ from typing import Literal
 
 from bama_shared.events.record import Event
 from bama_shared.location import Location
-from bama_shared.vocabulary import SCENE, ClearingReason, DoubtCause, Ground, Hazard, Level
+from bama_shared.vocabulary import SCENE, ClearingReason, Danger, DoubtCause, Ground, Hazard, Level
 
 Progress = Literal["en_route", "delayed", "on_scene", "transporting", "at_hospital", "cleared"]
 AidKind = Literal["response", "intercept"]
@@ -38,6 +38,8 @@ class PollOpened(PollEvent, tag="poll.opened.v1"):
     for_agency_ids: tuple[str, ...] = ()  # BRM-10: the agencies for which this center answers
     by_hand: bool = False
     site: str = SCENE
+    danger: Danger | None = None  # the scene is unsafe, and units hold nearby
+    reported_hazards: tuple[str, ...] = ()
 
 
 class PollAccepted(PollEvent, tag="poll.accepted.v1"):

@@ -12,7 +12,7 @@ from bama_shared.events.intake.incidents import (
     IncidentReopened,
     IncidentUpdated,
 )
-from bama_shared.state import absorbing, asking, care, sites
+from bama_shared.state import absorbing, asking, care, news, sites
 from bama_shared.state.assignments import Query
 from bama_shared.state.incidents import Ancillary, Call, Facts, Format1, Incident
 from bama_shared.state.model import State
@@ -38,12 +38,6 @@ def _facts(event: Described) -> Facts:
         event.flags,
         event.primary_agency_ids,
     )
-
-
-def _must_be_broadcast(incident: Incident, event: IncidentUpdated, position: int) -> None:
-    if any(each.on_its_way for each in incident.response.assignments.values()):
-        incident.unbroadcast = tuple(dict.fromkeys((*incident.unbroadcast, *event.changed)))
-        incident.changed_position = position
 
 
 @folds(IncidentOpened)
@@ -85,12 +79,13 @@ def incident_updated(state: State, event: IncidentUpdated, record: Record) -> No
         absorbing.move_scene(incident, before.location, event.source_id, record.at)
     if "type" in event.changed:
         asking.follow_the_type(incident, record.at, is_no_less=event.priority <= before.priority)
-    _must_be_broadcast(incident, event, record.position)
+    news.tell(incident, event.changed, record)
 
 
 @folds(ChangeBroadcast)
 def change_broadcast(state: State, event: ChangeBroadcast, record: Record) -> None:
-    state.held(event.incident_id).unbroadcast = ()
+    incident = state.held(event.incident_id)
+    news.note_told(incident, incident.response.assignments.values())
 
 
 @folds(CallReceived)
@@ -168,11 +163,8 @@ def incident_merged(state: State, event: IncidentMerged, record: Record) -> None
     kept.waiting_since = min(kept.waiting_since, merged.waiting_since)
     kept.origins |= merged.origins
     kept.request = kept.request or merged.request if kept.format1 else asking.greatest_request(kept)
-    if merged.location != kept.location and any(
-        each.on_its_way for each in kept.response.assignments.values()
-    ):
-        kept.unbroadcast = tuple(dict.fromkeys((*kept.unbroadcast, "location")))
-        kept.changed_position = record.position
+    if merged.location != kept.location:
+        news.tell(kept, ["location"], record)
 
 
 @folds(IncidentClosed)

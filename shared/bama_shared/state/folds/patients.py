@@ -5,7 +5,7 @@ from bama_shared.events.core.setup import LogUpgraded
 from bama_shared.events.dispatch.assignments import PatientLocated, StatusConfirmed, StatusQueried
 from bama_shared.events.intake.patients import PatientsAdded, PatientUpdated, RequestRepeated
 from bama_shared.location import Location
-from bama_shared.state import asking, care, sites
+from bama_shared.state import asking, care, news, sites
 from bama_shared.state.assignments import Query
 from bama_shared.state.coverage import Need
 from bama_shared.state.incidents import Incident
@@ -48,9 +48,9 @@ def request_repeated(state: State, event: RequestRepeated, record: Record) -> No
 
 def _tell_those_coming(incident: Incident, site: str, record: Record) -> None:
     """DUP-6"""
-    if any(unit.on_its_way and unit.site == site for unit in incident.response.active):
-        incident.unbroadcast = tuple(dict.fromkeys((*incident.unbroadcast, "location")))
-        incident.changed_position = record.position
+    news.tell(
+        incident, ["location"], record, [unit for unit in incident.response.active if unit.site == site]
+    )
 
 
 def _place(incident: Incident, patient: Patient, location: Location, at: datetime) -> None:

@@ -13,6 +13,7 @@ NAMES = (
     "calls",
     "deliveries",
     "history",
+    "search",
     "board",
 )
 

@@ -20,7 +20,8 @@ from bama.server.upkeep import open_log
 from bama.simulation.changes import Changes
 from bama.simulation.running import simulate
 from bama_review.exports import import_entries
-from bama_shared.events import Record
+from bama_shared.events import Personal, Record
+from bama_shared.events.intake.calls import CallReceived
 from bama_shared.log import Entry
 from bama_shared.log.entries import GENESIS, seal
 from bama_shared.log.replay import pages
@@ -34,13 +35,15 @@ SIZES = (100_000, 1_000_000)
 MEGABYTE = 2**20
 
 
-def weeks(records: list[Record], calls: int) -> Iterator[Entry]:
+def weeks(records: list[Record], calls: int, details: Iterator[Personal] | None = None) -> Iterator[Entry]:
     previous, positions = GENESIS, count(1)
     for lap in count():
         for record in records[2 if lap else 0 :]:
             event, changes = record.event, {}
             if getattr(event, "incident_id", None):
                 changes["incident_id"] = str(int(event.incident_id) + lap * calls)
+            if details and isinstance(event, CallReceived):
+                changes["personal"] = next(details)
             at = record.recorded_at + timedelta(days=8 * lap)
             entry = seal(
                 replace(event, **changes), next(positions), at, record.actor, previous, record.audience

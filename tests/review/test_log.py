@@ -120,10 +120,21 @@ def test_erasing_leaves_no_trace_and_a_log_that_verifies(api, which):
     stored = repr(
         [
             sql(api, f"SELECT * FROM {name}")
-            for name in ("events", "personal_details", "answers", "snapshots", "incident_files")
+            for name in (
+                "events",
+                "personal_details",
+                "answers",
+                "snapshots",
+                "incident_files",
+                "incident_terms",
+            )
         ]
     )
-    assert ("erase-me" in stored, "keep-me" in stored, "erase-me" in repr(api.node.state)) == (
+    assert (
+        "erase-me" in stored or "'erase'" in stored,
+        "keep-me" in stored,
+        "erase-me" in repr(api.node.state),
+    ) == (
         False,
         True,
         False,

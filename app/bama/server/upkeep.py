@@ -20,7 +20,7 @@ _GRANTS = {
     "SELECT": "alembic_version",
     "SELECT, INSERT": "events",
     "SELECT, INSERT, DELETE": "personal_details, answers, snapshots, delivery_attempts",
-    "SELECT, INSERT, UPDATE, DELETE": "incident_files, positions, deliveries",
+    "SELECT, INSERT, UPDATE, DELETE": "incident_files, incident_terms, positions, deliveries",
 }
 _LOG, _SUBSCRIPTIONS = "log.jsonl", "subscriptions.json"
 

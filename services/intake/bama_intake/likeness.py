@@ -9,6 +9,7 @@ from msgspec import Struct
 
 from bama_shared.addresses.names import readings
 from bama_shared.addresses.parsing import parse_address
+from bama_shared.callbacks import phone_key
 from bama_shared.geo import Point, distance_m
 from bama_shared.location import Location
 from bama_shared.region import Region
@@ -23,9 +24,6 @@ HALF_AS_LIKELY_S = 1200
 OTHER_APARTMENT, OTHER_HOUSE, OTHER_STREET, OTHER_KIND, OTHER_DIRECTION = 0.2, 0.6, 0.6, 0.7, 0.6
 SAME_NUMBER = 0.6
 SAME_CALLBACK = "the same callback number"
-_KEYPAD = str.maketrans("abcdefghijklmnopqrstuvwxyz", "22233344455566677778889999")
-_PUNCTUATION = str.maketrans("", "", " ()-.")
-_DIGIT_WORDS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 _PLACEHOLDER = re.compile(
     r"\b(?:unknown|unk|unkn|tbd|tba|not (?:known|given|available)|no (?:address|location|fix)"
     r"|desconocid[oa]|inconnue?)\b"
@@ -76,26 +74,6 @@ class Sighting(Struct, frozen=True, gc=False):
     @property
     def reach_m(self) -> float:
         return SEEN_FROM_M if self.kin in SEEN_FROM_AFAR else REACH_M
-
-
-def phone_key(written: str) -> str:
-    """The last ten digits, or nothing for what cannot be called back."""
-    if len(digits := written.translate(_PUNCTUATION)) == 10 and digits.isascii() and digits.isdigit():
-        return "" if digits[:3] == "911" or len(set(digits)) == 1 else digits
-    text = re.sub(
-        r"^\s*(?:tel|sips?):|[@;].*|(?<=\d)[\s,]*(?:x|ext\.?|extension|#)\s*\d+\s*$", "", written.lower()
-    )
-    for digit, word in enumerate(_DIGIT_WORDS):
-        text = re.sub(rf"\b{word}\b", str(digit), text)
-    if re.fullmatch(r"[\d\s()+.-]*\d{3}[\d\s().-]*-[a-z\d-]{3,8}", text):
-        text = text.translate(_KEYPAD)
-    digits = "".join(str(int(each)) for each in text if each.isdecimal())[-10:]
-    # Phones with no service all show 911 in place of an area code.
-    return (
-        ""
-        if len(digits) < 7 or len(set(digits)) == 1 or (len(digits) == 10 and digits[:3] == "911")
-        else digits
-    )
 
 
 def is_placeholder(address: str) -> bool:

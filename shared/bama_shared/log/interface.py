@@ -1,11 +1,14 @@
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import AbstractAsyncContextManager
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
+from bama_shared.addresses.spelling import phrases
 from bama_shared.events import Personal, Record
 from bama_shared.log.entries import Entry
+from bama_shared.search import spelled_address, terms_of
 from bama_shared.state.incidents import Incident
 
 CALL_TYPES = ("call.received.v1", "call.updated.v1")
@@ -42,13 +45,18 @@ class FileQuery:
     priority: int | None = None
     opened_from: datetime | None = None
     opened_before: datetime | None = None
-    address: str | None = None  # a part of it, in any case
+    address: str | None = None  # a part of it as written, in any case; or whole words of it, in any spelling
     external_id: str | None = None
     closed_before: datetime | None = None
     box: tuple[float, float, float, float] | None = None  # south, west, north, east
     latest_first: bool = False
+    terms: frozenset[str] = frozenset()  # see `wanted_terms`
 
-    def matches(self, incident: Incident) -> bool:
+    @cached_property
+    def address_phrases(self) -> list[str]:
+        return phrases(self.address or "")
+
+    def matches(self, incident: Incident, details: Iterable[Personal] = ()) -> bool:
         point = incident.location.point
         south, west, north, east = self.box or (0, 0, 0, 0)
         return (
@@ -58,14 +66,21 @@ class FileQuery:
             and self.priority in (None, incident.priority)
             and (self.opened_from is None or incident.opened_at >= self.opened_from)
             and (self.opened_before is None or incident.opened_at < self.opened_before)
-            and (self.address is None or self.address.casefold() in searchable_address(incident))
+            and self._is_at_the_address(incident)
             and (self.external_id is None or self.external_id in external_ids(incident))
             and (
                 self.closed_before is None
                 or bool(incident.closed_at and incident.closed_at < self.closed_before)
             )
             and (not self.box or bool(point and south <= point.lat <= north and west <= point.lon <= east))
+            and (not self.terms or self.terms <= terms_of(incident, details))
         )
+
+    def _is_at_the_address(self, incident: Incident) -> bool:
+        if self.address is None or self.address.casefold() in searchable_address(incident):
+            return True
+        spelled = spelled_address(incident)
+        return bool(self.address_phrases) and all(phrase in spelled for phrase in self.address_phrases)
 
 
 def searchable_address(incident: Incident) -> str:
@@ -110,7 +125,7 @@ class Log(Protocol):
         """Those of the incidents that have an event with personal details."""
 
     async def erase(self, incident_ids: Collection[str], positions: Collection[int]) -> int:
-        """Delete these incidents' personal details and stored answers. Returns how many events had some.
+        """Delete these incidents' personal details, their terms and stored answers. Returns how many events had some.
 
         A call can move to another incident, so the details of calls are found by `positions` alone.
         """

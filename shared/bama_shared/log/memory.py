@@ -114,7 +114,12 @@ class MemoryLog:
     async def files(self, query: FileQuery) -> list[Incident]:
         numbers = sorted(self._files, reverse=query.latest_first)
         incidents = (load_file(self._files[number]) for number in numbers if number > query.after)
-        return list(islice(filter(query.matches, incidents), query.limit))
+        found = (incident for incident in incidents if query.matches(incident, self._details(incident)))
+        return list(islice(found, query.limit))
+
+    def _details(self, incident: Incident) -> Iterator[Personal]:
+        stored = (self.entries[position - 1].personal for position in incident.personal_positions)
+        return map(read_personal, filter(None, stored))
 
     async def save_files(self, incidents: Collection[Incident]) -> None:
         self.commit(Batch(files={each.id: each for each in incidents}))

@@ -9,8 +9,8 @@ from bama_shared.events import Personal, Record
 from bama_shared.log.database import Database
 from bama_shared.log.entries import Entry, read_personal, unseal, unseal_lines
 from bama_shared.log.files import load_file
-from bama_shared.log.interface import CALL_TYPES, FileQuery, Locked
-from bama_shared.log.postgres_writing import ENTRIES, store_files, take_lock
+from bama_shared.log.interface import FileQuery, Locked
+from bama_shared.log.postgres_writing import ENTRIES, erase_details, holding_lock, store_files, take_lock
 from bama_shared.state.incidents import Incident
 
 
@@ -25,6 +25,7 @@ _snapshots = _table("snapshots", "version position state")
 _files = _table(
     "incident_files", "number status type priority opened_at address lat lon file closed_at external_ids"
 )
+_terms = _table("incident_terms", "number address spelled_address terms")
 
 _IN_BULK = r"""
     SELECT string_agg(body, '\x0a'::bytea), count(*), max(position),
@@ -94,15 +95,8 @@ class PostgresLog:
             return set(await connection.scalars(holding))
 
     async def erase(self, incident_ids: Collection[str], positions: Collection[int]) -> int:
-        ids = sa.any_(sa.literal(list(incident_ids), ARRAY(sa.Text)))
-        theirs = (_events.c.incident_id == ids) | (_events.c.other_incident_id == ids)
-        others = sa.select(_events.c.position).where(theirs, _events.c.type.not_in(CALL_TYPES))
-        gone = others.union(sa.select(sa.func.unnest(sa.literal(list(positions), ARRAY(sa.BigInteger)))))
-        async with self.database.transaction() as connection:
-            await connection.execute(sa.delete(_answers).where(_answers.c.incident_id == ids))
-            return (
-                await connection.execute(sa.delete(_personal).where(_personal.c.position.in_(gone)))
-            ).rowcount
+        async with self.database.driver() as driver, holding_lock(driver):
+            return await erase_details(driver, incident_ids, positions)
 
     async def forget_answers(self, older_than_s: float) -> None:
         old = _answers.c.stored_at < sa.func.now() - timedelta(seconds=older_than_s)
@@ -120,11 +114,14 @@ class PostgresLog:
         order = _files.c.number.desc() if query.latest_first else _files.c.number
         found = sa.select(_files.c.file).where(*_conditions(query)).order_by(order).limit(query.limit)
         async with self.database.transaction() as connection:
+            if query.terms or query.address:  # the best plan for a rare word is the worst for a common one
+                await connection.execute(sa.text("SET LOCAL plan_cache_mode = force_custom_plan"))
             return [load_file(stored) for stored in await connection.scalars(found)]
 
     async def save_files(self, incidents: Collection[Incident]) -> None:
-        async with self.database.driver() as driver:
-            await store_files(driver, incidents)
+        if incidents:
+            async with self.database.driver() as driver, holding_lock(driver):
+                await store_files(driver, incidents)
 
     async def snapshot(self, version: str, up_to: int | None = None) -> bytes | None:
         latest = sa.select(_snapshots.c.state).where(_snapshots.c.version == version)
@@ -167,9 +164,27 @@ def _conditions(query: FileQuery) -> list[sa.ColumnElement[bool]]:
         conditions.append(column.closed_at < _time(query.closed_before))
     if query.external_id:
         conditions.append(column.external_ids.op("@>")(sa.literal([query.external_id], ARRAY(sa.Text))))
-    if query.address:
-        conditions.append(sa.func.strpos(column.address, query.address.casefold()) > 0)
+    if searched := _search_conditions(query):
+        later = _terms.c.number > _big(query.after)
+        conditions.append(column.number.in_(sa.select(_terms.c.number).where(later, *searched)))
     if query.box:
         south, west, north, east = query.box
         conditions += [column.lat.between(south, north), column.lon.between(west, east)]
     return conditions
+
+
+def _search_conditions(query: FileQuery) -> list[sa.ColumnElement[bool]]:
+    column = _terms.c
+    conditions: list[sa.ColumnElement[bool]] = []
+    if query.terms:
+        conditions.append(column.terms.bool_op("@>")(sa.literal(sorted(query.terms), ARRAY(sa.Text))))
+    if query.address:
+        as_written = _holds(column.address, query.address.casefold())
+        in_any_spelling = [_holds(column.spelled_address, phrase) for phrase in query.address_phrases]
+        conditions.append(as_written | sa.and_(*in_any_spelling) if in_any_spelling else as_written)
+    return conditions
+
+
+def _holds(column: sa.ColumnClause[str], part: str) -> sa.ColumnElement[bool]:
+    """By LIKE, whose matches the planner can estimate. No stored text has a NUL, and none can be sent."""
+    return sa.false() if "\0" in part else column.contains(part, autoescape=True)

@@ -1,6 +1,7 @@
 """The statements of the write path. Each is one round trip, however large the batch."""
 
-from collections.abc import Collection
+from collections.abc import AsyncIterator, Collection
+from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from datetime import datetime
 from typing import TYPE_CHECKING, TypeAlias
@@ -8,9 +9,10 @@ from typing import TYPE_CHECKING, TypeAlias
 import asyncpg
 
 from bama_shared.errors import Corrupt
-from bama_shared.log.entries import GENESIS, Entry
-from bama_shared.log.files import dump_file
-from bama_shared.log.interface import Answer, Batch, external_ids, searchable_address
+from bama_shared.log.entries import GENESIS, Entry, read_personal
+from bama_shared.log.files import dump_file, load_file
+from bama_shared.log.interface import CALL_TYPES, Answer, Batch, external_ids, searchable_address
+from bama_shared.search import spelled_address, terms_of
 from bama_shared.state.incidents import Incident
 
 if TYPE_CHECKING:
@@ -45,6 +47,29 @@ _FILE = """
     ON CONFLICT (number) DO UPDATE SET (status, type, priority, opened_at, address, lat, lon, file,
         closed_at, external_ids) = ($2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
 """
+_UNFILE = """
+    WITH terms AS (DELETE FROM incident_terms WHERE number = ANY($1))
+    DELETE FROM incident_files WHERE number = ANY($1)
+"""
+_DETAILS = "SELECT position, details FROM personal_details WHERE position = ANY($1)"
+_INDEX = """
+    INSERT INTO incident_terms AS old VALUES ($1, $2, $3, $4, $5)
+    ON CONFLICT (number) DO UPDATE SET (address, spelled_address, terms, personal_positions) = ($2, $3, $4, $5)
+    WHERE old IS DISTINCT FROM excluded
+"""
+_ERASE = """
+    WITH answered AS (DELETE FROM answers WHERE incident_id = ANY($1))
+    DELETE FROM personal_details WHERE position IN (
+        SELECT position FROM events
+        WHERE (incident_id = ANY($1) OR other_incident_id = ANY($1)) AND type <> ALL($3)
+        UNION SELECT unnest($2::bigint[]))
+    RETURNING position
+"""
+_FILES_HOLDING = """
+    SELECT file FROM incident_files WHERE number = ANY(ARRAY(
+        SELECT number FROM unnest($1::bigint[]) AS erased
+        JOIN incident_terms ON personal_positions @> ARRAY[erased]))
+"""
 
 
 @dataclass
@@ -74,7 +99,7 @@ class LockedPostgres:
         await store_files(self.driver, batch.files.values())
         if batch.unfiled:
             numbers = [int(each) for each in batch.unfiled]
-            await self.driver.execute("DELETE FROM incident_files WHERE number = ANY($1)", numbers)
+            await self.driver.execute(_UNFILE, numbers)
 
 
 async def take_lock(driver: Driver, seen: int, keys: Collection[bytes]) -> LockedPostgres:
@@ -93,7 +118,23 @@ async def take_lock(driver: Driver, seen: int, keys: Collection[bytes]) -> Locke
     )
 
 
+@asynccontextmanager
+async def holding_lock(driver: Driver) -> AsyncIterator[None]:
+    """A transaction under the log's lock, for a change that appends nothing."""
+    await driver.execute(_LOCK)
+    yield
+    await driver.execute("COMMIT")
+
+
+async def erase_details(driver: Driver, incident_ids: Collection[str], positions: Collection[int]) -> int:
+    """Under the lock. Every incident that held one of the details keeps only the terms of its others."""
+    erased = [row[0] for row in await driver.fetch(_ERASE, list(incident_ids), list(positions), CALL_TYPES)]
+    await _store_terms(driver, [load_file(row[0]) for row in await driver.fetch(_FILES_HOLDING, erased)])
+    return len(erased)
+
+
 async def store_files(driver: Driver, incidents: Collection[Incident]) -> None:
+    """Under the lock, or the terms of details that are being erased could be written back."""
     rows = [
         (
             int(each.id),
@@ -112,3 +153,16 @@ async def store_files(driver: Driver, incidents: Collection[Incident]) -> None:
     ]
     if rows:
         await driver.executemany(_FILE, rows)
+        await _store_terms(driver, incidents)
+
+
+async def _store_terms(driver: Driver, incidents: Collection[Incident]) -> None:
+    positions = [at for incident in incidents for at in incident.personal_positions]
+    stored = await driver.fetch(_DETAILS, positions) if positions else []
+    details = {position: read_personal(personal) for position, personal in stored}
+    rows = []
+    for incident in incidents:
+        kept = [at for at in incident.personal_positions if at in details]
+        terms = sorted(terms_of(incident, (details[at] for at in kept)))
+        rows.append((int(incident.id), searchable_address(incident), spelled_address(incident), terms, kept))
+    await driver.executemany(_INDEX, rows)

@@ -19,6 +19,7 @@ def _digest_of_folding_code() -> str:
             *package.glob("*.py"),
             *package.glob("state/**/*.py"),
             *package.glob("region/*.py"),
+            *package.glob("addresses/*.py"),  # the search terms are made again with the snapshots
             *package.glob("events/**/*.py"),
         ]
     ):

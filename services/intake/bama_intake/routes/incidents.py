@@ -6,18 +6,21 @@ from fastapi import APIRouter, Query, Response
 from msgspec.structs import asdict
 from pydantic import Field
 
+from bama_intake.finding import find_incidents
 from bama_intake.incidents import AddRemark, Broadcast, Close, Correct, Reopen
 from bama_intake.merging import Merge, Unmerge
 from bama_intake.places.correcting import corrected
 from bama_intake.places.placing import Placer
 from bama_intake.routes.bodies import Remarks, Where
+from bama_shared.callbacks import phone_key
 from bama_shared.errors import Invalid
 from bama_shared.events.intake.calls import Instructions
 from bama_shared.location import Location
 from bama_shared.log import FileQuery
 from bama_shared.runtime.rules import Command
+from bama_shared.search import wanted_terms
 from bama_shared.state.incidents import IncidentStatus
-from bama_shared.state.visibility import is_responding, is_staff, may_see
+from bama_shared.state.visibility import is_responding
 from bama_shared.views.incidents import IncidentView, incident_view
 from bama_shared.vocabulary import Hazard, Latitude, Longitude
 from bama_shared.web.bodies import Body, Line, Name, Text, Time, View
@@ -95,12 +98,23 @@ async def list_incidents(
     priority: Annotated[int | None, Query(ge=1, le=9)] = None,
     since: Annotated[Time | None, Query(description="Opened at or after")] = None,
     until: Annotated[Time | None, Query(description="Opened before")] = None,
-    address: Annotated[Line | None, Query(description="A part of it, in any case")] = None,
+    address: Annotated[Line | None, Query(description="A part of it, in any case or spelling")] = None,
     lat: Latitude | None = None,
     lon: Longitude | None = None,
     radius_m: Annotated[float, Query(gt=0, le=1e6, description="Each way from `lat` and `lon`")] = 500,
+    q: Annotated[
+        Line | None, Query(min_length=1, description="Words of the address or notes, in any order and case")
+    ] = None,
+    phone: Annotated[Line | None, Query(description="A callback number, however it is written")] = None,
+    unit_id: Annotated[
+        Name | None, Query(description="A unit that was sent, or a partner's call sign")
+    ] = None,
 ) -> Page[IncidentView]:
     """By number. Staff search the whole log; partners and crews, their own of the last hour."""
+    if phone is not None and not phone_key(phone):
+        raise Invalid(
+            "`phone` must be a callback number of at least seven digits. For a part of one, use `q`."
+        )
     kind = desk.state.region.find_call_type(type) if type else None
     query = FileQuery(
         paging.after_number,
@@ -112,10 +126,9 @@ async def list_incidents(
         until,
         address,
         box=_box(lat, lon, radius_m),
+        terms=wanted_terms(q, phone, unit_id),
     )
-    filed = await desk.node.log.files(query) if is_staff(desk.actor) and status != "open" else []
-    known = {each.id: each for each in (*filed, *desk.state.all_held())}
-    found = (each for each in known.values() if query.matches(each) and may_see(desk.actor, each))
+    found = await find_incidents(desk.state, desk.node.log, desk.actor, query)
     return paging.page(found, lambda incident: incident.id, incident_view)
 
 

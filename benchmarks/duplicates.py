@@ -4,6 +4,7 @@ import csv
 import sys
 from datetime import UTC, datetime
 from functools import cache
+from heapq import heappop, heappush
 
 from bama_intake.calls import EnterCall
 from bama_intake.places.placing import Placed
@@ -15,8 +16,14 @@ from bama_shared.runtime.engine import Engine
 from benchmarks import reference
 
 DEFAULT_SCORE = Region(name="any").intake.duplicate_score
-Row = tuple[datetime, Location, bool]
+Row = tuple[
+    datetime, Location, bool, datetime
+]  # received, where, whether marked DUP, and the end of its wait
 Pair = tuple[int, int, float]  # the later row, the earlier, and the score
+
+
+def _time(written: str) -> datetime:
+    return datetime.strptime(written, "%m/%d/%Y %I:%M:%S %p").replace(tzinfo=UTC)
 
 
 @cache
@@ -25,9 +32,14 @@ def rows() -> list[Row]:
         located = [each for each in csv.DictReader(file) if each["LATITUDE_X"] != "NA"]
     found = [
         (
-            datetime.strptime(each["CREATE_TIME_INCIDENT"], "%m/%d/%Y %I:%M:%S %p").replace(tzinfo=UTC),
+            _time(each["CREATE_TIME_INCIDENT"]),
             Location(each["ADDRESS_X"], float(each["LATITUDE_X"]), float(each["LONGITUDE_X"])),
             "DUP" in each["DISPOSITION_TEXT"],
+            _time(
+                each["ARRIVAL_TIME_PRIMARY_UNIT"]
+                or each["CLOSED_TIME_INCIDENT"]
+                or each["CREATE_TIME_INCIDENT"]
+            ),
         )
         for each in located
     ]
@@ -35,20 +47,26 @@ def rows() -> list[Row]:
 
 
 def our_pairs() -> tuple[list[Row], list[Pair]]:
-    """Each row is entered as a call, and no incident ever closes."""
+    """Each row is entered as a call, and waits until the city's unit arrived. No incident ever closes."""
     region = Region.model_validate({"name": "Cincinnati", "intake": {"duplicate_score": 0.05}})
     engine, pairs = Engine(region, [], rows()[-1][0]), []
-    for index, (at, location, _) in enumerate(rows()):
+    waiting: list[tuple[datetime, str]] = []
+    for index, (at, location, _, reached_at) in enumerate(rows()):
+        while waiting and waiting[0][0] <= at:  # the file has no fleet whose statuses could say so
+            met_at, incident_id = heappop(waiting)
+            for patient in engine.state.incidents[incident_id].patients:
+                patient.take("is_met", met_at)
         _, received = engine.submit(
             EnterCall("EMS", Placed(location), received_at=at), Actor.system("benchmark")
         )
+        heappush(waiting, (reached_at, received.incident_id))
         pairs += [(index, int(each.incident_id) - 1001, each.score) for each in received.possible_duplicates]
     return rows(), pairs
 
 
 def fixed_pairs(metres: float, minutes: float) -> tuple[list[Row], list[Pair]]:
     found, pairs = rows(), []
-    for index, (at, location, _) in enumerate(found):
+    for index, (at, location, *_) in enumerate(found):
         for earlier in range(index - 1, -1, -1):
             if (at - found[earlier][0]).total_seconds() > minutes * 60:
                 break

@@ -86,8 +86,9 @@ def test_a_vague_position_is_compared_as_widely_as_it_is_vague(center):
     assert likely(center.receive(address=None, at=east_of(WEST, 700) | {"uncertainty_m": 800})) == [first]
 
 
-def test_calls_long_apart_are_not_compared(center):
+def test_calls_long_apart_are_not_compared_once_the_patient_is_reached(center):
     center.call(received_at=START - timedelta(hours=3), caller_phone=PHONE)
+    center.report("A1", "en_route", "on_scene")
     assert (likely(late := center.receive(caller_phone=PHONE)), late.linked_by) == ([], None)
 
 

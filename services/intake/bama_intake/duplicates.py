@@ -12,6 +12,7 @@ from bama_intake.likeness import (
     compare,
     is_same_caller_and_place,
     may_be_alike,
+    rings_again,
 )
 from bama_intake.same_patient import NO_DOUBT, doubts
 from bama_shared.events import Personal
@@ -47,15 +48,16 @@ def find_duplicates(state: State, new: Sighting, told: Personal | None = None) -
     same_number: set[str] = set()
     same_place: dict[str, bool] = {}  # and whether it is beyond doubt
     for incident in near.values():
+        waits = _still_waits(incident)
         recent = [
             old
             for old in _sightings(incident, state)
             if may_be_alike(new, old, settings.duplicate_score)
-            and abs((new.at - old.at).total_seconds()) <= window_s
+            and (abs((new.at - old.at).total_seconds()) <= window_s or (waits and rings_again(new, old)))
         ]
         if not recent:
             continue
-        score, reasons = max(compare(new, old) for old in recent)
+        score, reasons = max(compare(new, old, waits and rings_again(new, old)) for old in recent)
         if from_number := [old for old in recent if new.phone and old.phone == new.phone]:
             same_number.add(incident.id)
             score = max(score, settings.duplicate_score)
@@ -75,6 +77,10 @@ def find_duplicates(state: State, new: Sighting, told: Personal | None = None) -
     # Two incidents from one caller and place are two patients, so a person must choose.
     link = next(iter(same_place)) if list(same_place.values()) == [True] else None
     return Duplicates(tuple(like for like in found if like in kept), link)
+
+
+def _still_waits(incident: Incident) -> bool:
+    return any(patient.status == "waiting" for patient in incident.patients)
 
 
 def _sightings(incident: Incident, state: State) -> list[Sighting]:

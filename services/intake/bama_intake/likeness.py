@@ -139,12 +139,27 @@ def may_be_alike(new: Sighting, old: Sighting, least: float) -> bool:
     return apart_m <= max(new.reach_m, old.reach_m) * sqrt(2 * log(most / least))
 
 
-def compare(new: Sighting, old: Sighting) -> tuple[float, list[str]]:
-    """A score from 0 to 1, and its reasons."""
+def rings_again(new: Sighting, old: Sighting) -> bool:
+    """Whether a later call is from the same number or the very same place. Being near is not enough."""
+    if new.at < old.at:
+        return False
+    if new.phone and new.phone == old.phone:
+        return True
+    if new.spot and old.spot:
+        return _same_address(new, old)
+    apart_m = _apart_m(new, old)
+    return apart_m is not None and apart_m <= SAME_SPOT_M
+
+
+def compare(new: Sighting, old: Sighting, still_waits: bool = False) -> tuple[float, list[str]]:
+    """A score from 0 to 1, and its reasons. Time takes nothing from it if the earlier patient `still_waits`."""
     score, reasons = _place(new, old)
     gap_s = abs((new.at - old.at).total_seconds())
-    score *= 0.5 ** (gap_s / HALF_AS_LIKELY_S)
     reasons.append(f"{spoken(gap_s)} apart")
+    if not still_waits:
+        score *= 0.5 ** (gap_s / HALF_AS_LIKELY_S)
+    elif gap_s > HALF_AS_LIKELY_S:
+        reasons.append("its patient still waits")
     if new.type and new.type == old.type:
         reasons.append(f"the same type, {old.type}")
     elif "unknown" in (new.kin, old.kin) or new.kin == old.kin or {new.kin, old.kin} == {"crash", "injury"}:

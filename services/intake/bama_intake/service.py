@@ -4,6 +4,7 @@ from bama_intake.link_watch import unconfirmed_links
 from bama_intake.neighbors import answer_neighbors
 from bama_intake.places.lists import build_geocoder
 from bama_intake.places.placing import Placer
+from bama_intake.repeats import repeated_calls
 from bama_intake.routes import ancillary, calls, incidents, locations, patients, requests, scenes
 from bama_intake.scenes import request_police
 from bama_intake.watch import watch_patients
@@ -16,7 +17,7 @@ def service(resources: Resources) -> Service:
         Rules(
             "intake",
             reactions=[close_served, reopen_stranded, request_police],
-            watches=[watch_patients, call_taking_concerns, unconfirmed_links],
+            watches=[watch_patients, call_taking_concerns, unconfirmed_links, repeated_calls],
         ),
         routers=[
             calls.router,

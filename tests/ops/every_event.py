@@ -1,6 +1,6 @@
 """A short shift in which every type of event happens. `make formats` stores its log."""
 
-from bama_dispatch import safety
+from bama_dispatch import duties, safety
 from bama_dispatch.cancelling import CancelAls
 from bama_dispatch.moveup import PostUnit
 from bama_dispatch.queries import ConfirmStatus
@@ -8,6 +8,7 @@ from bama_dispatch.readback import ReadBack
 from bama_dispatch.status import AdviseDelay
 from bama_dispatch.undo import UndoStatus
 from bama_intake import ancillary, calls, incidents, merging, patients, scenes
+from bama_intake.bookings import Book
 from bama_mutualaid import channels, coordinators, crosstalk, mci, membership, resources, reviews, timeline
 from bama_notify import announcements, rollcalls, subscriptions
 from bama_review.erasure import NoteErasure
@@ -29,7 +30,7 @@ TABLES = (PARTNERS, CHEST, HOSPITALS, table("coordinators", id="c1", **WEST), '[
 
 def play():
     center = Center(town(TWO_UNITS, *TABLES))
-    for part in (_call_taking, _aid, _mass_casualty, _network, _patients, _other_settings):
+    for part in (_call_taking, _aid, _mass_casualty, _network, _patients, _shift_work, _other_settings):
         part(center)
         center.wait(seconds=5)
     return center
@@ -153,6 +154,18 @@ def _patients(center):
     center.do(incidents.Close(number, "cancelled"))
     center.report("A1", "available")
     center.report("A2", "out_of_service")
+
+
+def _shift_work(center):
+    center.do(duties.AddSpare("S1", "west"))
+    center.do(duties.NameCrew("S1", ("EMT 207",)))
+    center.do(duties.ChangeLevel("S1", "ALS"))
+    center.do(duties.BeginBreak("S1"))
+    center.do(duties.BeginStandby("S1", "fire", 600))
+    center.do(duties.Resume("S1", "standby"))
+    center.do(duties.WithdrawSpare("S1"))
+    booked = center.do(Book(center.entry("ILL3", "9 Elm St"), center.engine.now))[0]
+    center.do(incidents.Close(booked.incident_id, "cancelled"))
 
 
 def _other_settings(center):

@@ -19,6 +19,9 @@ POLICY = [
     (r"\w+ /v1/subscriptions", D | P),
     (r"POST /v1/units/.*/emergency/end", D),
     (r"POST /v1/(incidents/.*/unsafe|assignments/.*/(staged|ok|heard))$", D | P | C),
+    (r"GET /v1/bookings", D | R),
+    (r"POST /v1/calls$", D | C),
+    (r"POST /v1/units($|/.*/(withdraw|level|standby|break))", D),
     (r"GET ", D | R | P | C),
     (
         r"POST /v1/(units|positions|aid/incidents|aid/channels|incidents/.*/(remarks|cancel|patients))",

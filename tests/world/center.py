@@ -111,7 +111,7 @@ class Center:
         before, fixes = self.engine, self._parts[Tracker].fixes
         self._start(before.state.region, before.now)
         self.engine.state, self.engine.log = snapshots.copy(before.state), before.log
-        self._parts[Tracker].fixes = fixes
+        self._parts[Tracker].fixes.update(fixes)
 
     def replays_as_it_stands(self):
         replayed = State()

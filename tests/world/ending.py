@@ -16,6 +16,8 @@ PARTNERS_ALONE = 0.3
 def reach_everyone(world, judge):
     world.is_ending = True
     world.note("inputs stop")
+    for unit in [unit for unit in world.board.units.values() if unit["standby"]]:
+        world.post(f"/v1/units/{unit['id']}/standby/end")
     if world.chance(PARTNERS_ALONE):
         world.note("our own units go out of service as they come free")
         _serve(world, judge, "available", "out_of_service", lambda: _for_partners(world))

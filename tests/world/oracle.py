@@ -32,7 +32,7 @@ def forgotten(world):
     """The patients of each incident that has too few units within their deadlines, and no critical prompt."""
     by_incident = defaultdict(list)
     for patient in world.truth.patients:
-        if not patient.closed:
+        if not patient.closed and world.now >= world.truth.pickups.get(patient.incident_id, 0):
             by_incident[patient.incident_id].append(patient)
     return [
         patient

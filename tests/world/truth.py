@@ -75,6 +75,7 @@ class Truth:
         self.merged_away = []
         self.crews = defaultdict(Crew)
         self.fixes = {}  # by unit, the time and place of the last one sent
+        self.pickups = {}  # by incident, the time until which a booking's patients need nobody
         self.snoozed_at = {}  # by incident
         self.left = defaultdict(list)  # by incident, the patients that crews have taken or finished with
         self.presumed = {}  # by incident and `patient_id`, the further patient of an ambulance sent by hand

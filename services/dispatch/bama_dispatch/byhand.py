@@ -115,7 +115,9 @@ class AssignUnit:
         self, state: State, turn: Turn, incident: Incident, unit: Unit
     ) -> tuple[Need | None, Assignment | None]:
         """The need that the unit meets, if any, and the assignment that it takes the place of."""
-        coverage = unless_faulty(lambda: incident.coverage, cover((), ()))
+        coverage = unless_faulty(
+            lambda: incident.coverage_once_due() if incident.is_held else incident.coverage, cover((), ())
+        )
         recommendations = incident.response.recommendations.values()
         suitable = [each for each in coverage.open if each.is_met_by(unit.level, unit.kind)]
         meant = {each.need_id for each in recommendations if each.unit_id == (self.instead_of or unit.id)}

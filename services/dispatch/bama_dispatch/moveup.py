@@ -48,6 +48,8 @@ class PostUnit:
     def decide(self, state: State, turn: Turn) -> list[Event]:
         unit, station = state.unit(self.unit_id), state.station(self.station_id)
         require_own_unit(turn.actor, unit)
+        if unit.duty:
+            raise Conflict(f"{unit.id} is on {'standby' if unit.standby else 'a break'}. End that first.")
         if not unit.is_free:
             raise Conflict(f"{unit.id} is {unit.status}. Only an available unit can be posted.")
         here = self.fix or unit.position(turn.now)

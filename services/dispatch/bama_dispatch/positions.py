@@ -2,11 +2,12 @@
 
 import asyncio
 from datetime import datetime, timedelta
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from msgspec import Struct
 
 from bama_shared.geo import Point, distance_m
+from bama_shared.geo.fixes import Fix as Fix
 from bama_shared.log.database import Database
 from bama_shared.runtime.node import Node
 from bama_shared.state import State
@@ -30,19 +31,14 @@ _SHARE = """
 _OTHERS = "SELECT unit_id, lat, lon, at, stored_at FROM positions WHERE stored_at > $1 AND unit_id <> ALL($2)"
 
 
-class Fix(NamedTuple):
-    point: Point
-    at: datetime
-
-
 class Located(Struct, frozen=True, gc=False):
     point: Point
     fix_age_s: float | None  # None: estimated from the log
 
 
 class Tracker:
-    def __init__(self) -> None:
-        self.fixes: dict[str, Fix] = {}
+    def __init__(self, fixes: dict[str, Fix] | None = None) -> None:
+        self.fixes = {} if fixes is None else fixes
         self._unshared: dict[str, Fix] = {}
 
     def report(self, state: State, unit: Unit, fix: Fix, now: datetime) -> Distrust | None:

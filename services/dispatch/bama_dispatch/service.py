@@ -1,6 +1,8 @@
 from bama_dispatch.assigning import recall_surplus
+from bama_dispatch.bookings import ReleaseBookings
 from bama_dispatch.chasing import chase_late_units, doubt_late_units
 from bama_dispatch.concerns import IdleClosures, dispatch_concerns
+from bama_dispatch.duties import end_duties, long_standbys
 from bama_dispatch.matching.matcher import Matcher
 from bama_dispatch.meeting import LocatePatients
 from bama_dispatch.moveup import MoveUp
@@ -8,7 +10,7 @@ from bama_dispatch.muster import SendMustered
 from bama_dispatch.positions import Tracker
 from bama_dispatch.queries import CheckPositions
 from bama_dispatch.readback import Neighborhoods
-from bama_dispatch.routes import assignments, hospitals, positions, prompts, safety, units
+from bama_dispatch.routes import assignments, duties, hospitals, positions, prompts, safety, units
 from bama_dispatch.safety import emergencies
 from bama_dispatch.shifts import change_shifts
 from bama_dispatch.travel.etas import Travel
@@ -18,7 +20,7 @@ from bama_shared.runtime.service import Resources, Service
 
 
 def service(resources: Resources) -> Service:
-    travel, tracker = Travel.of(resources), Tracker()
+    travel, tracker = Travel.of(resources), Tracker(resources.fixes)
     move_up = MoveUp(tracker)
     return Service(
         Rules(
@@ -28,16 +30,19 @@ def service(resources: Resources) -> Service:
                 doubt_late_units,
                 recall_surplus,
                 change_shifts,
+                end_duties,
+                ReleaseBookings(travel, tracker),
                 LocatePatients(tracker),
                 SendMustered(travel, tracker),
             ],
             planners=[Reviser(travel, tracker), Matcher(travel, tracker), move_up],
-            watches=[emergencies, dispatch_concerns, chase_late_units, IdleClosures(travel)],
+            watches=[emergencies, dispatch_concerns, chase_late_units, IdleClosures(travel), long_standbys],
         ),
         routers=[
             positions.router,
             units.router,
             units.move_ups,
+            duties.router,
             assignments.router,
             assignments.recommendations,
             safety.units,

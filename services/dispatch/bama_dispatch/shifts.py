@@ -36,7 +36,7 @@ def change_shifts(state: State, turn: Turn) -> Iterator[Event]:
     for entry in state.region.units_with_shifts:
         unit, spans = state.units[entry.id], shifts_around(state.region, entry.id, turn.now)
         turn.reached(min(moment for span in spans for moment in span if moment > turn.now))
-        if unit.status == "available" and is_off_shift(state, unit, turn.now):
+        if unit.status == "available" and not unit.standby and is_off_shift(state, unit, turn.now):
             trip = trip_home(state, unit, unit.position(turn.now))
             yield UnitStatusChanged(unit.id, unit.agency_id, "out_of_service", trip, reason="off_shift")
     for unit in state.units.values():

@@ -97,7 +97,8 @@ class EnterCall:
         if self.duplicate_of:
             return self._named(state, turn, self.duplicate_of)
         found = self.duplicates(state, self._when(turn) or turn.now)
-        if found.same_caller and not (self.separate or self.disposition or self.request):
+        is_apart = self.separate or self.disposition or self.request
+        if found.same_caller and not is_apart and not state.incidents[found.same_caller].is_booked:
             return self._link(state, turn, state.incidents[found.same_caller], "same_caller", found.possible)
         return self._open(state, turn, self.place(), () if self.separate else found.possible)
 
@@ -156,11 +157,20 @@ class EnterCall:
                 raise type(error)(f"{error} Give the call's own place, and it will be entered.") from None
             return self._apart(state, turn, str(error))
         placed = self.placed or Placed(incident.location)
+        if incident.is_held and self._is_an_emergency(state, incident):
+            why = f"Incident {incident.id} is a booking that is held for later."
+            return amend(self, placed=placed)._apart(state, turn, why)
         unseen = self.no_one_arrived and incident.patient_has_left and not incident.is_mass_casualty
         if unseen or has_left_another_scene(incident, placed.location):
             why = f"The crew on incident {incident.id} has left, and may not have seen this patient."
             return amend(self, placed=placed, type=self.type or incident.type)._apart(state, turn, why)
         return self._link(state, turn, incident, "person")
+
+    def _is_an_emergency(self, state: State, booked: Incident) -> bool:
+        kind = state.region.find_call_type(self.type) if self.type else None
+        return bool(
+            self.request or (self.type and (kind is None or (kind.emergency and kind.code != booked.type)))
+        )
 
     def _apart(self, state: State, turn: Turn, why: str) -> list[Event]:
         placed = self.place()

@@ -36,6 +36,10 @@ class Merge:
         merged, kept = state.open_incident(self.incident_id), state.open_incident(self.into)
         if merged is kept:
             raise Conflict("An incident cannot be merged into itself.")
+        if held := next((incident for incident in (merged, kept) if incident.is_held), None):
+            raise Conflict(
+                f"Incident {held.id} is a booking that is held for later. Close one of the two instead."
+            )
         if merged.aid.mci:
             raise Refused(
                 "MCI-1", f"Incident {merged.id} has a command post. Merge {kept.id} into it instead."

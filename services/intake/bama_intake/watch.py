@@ -35,9 +35,13 @@ def _alone_from(incident: Incident, state: State) -> datetime | None:
     patients = [] if incident.merged_into else incident.open_patients
     if not patients:
         return None
+    if incident.booking and incident.is_held:  # dispatch should have let it go well before
+        return after(max(incident.booking.pickup_at, incident.opened_at), state.region.rules.watch_s)
     units = incident.response.assignments.values()
     changed_at = max(
-        [patient.since for patient in patients] + [at for unit in units for at in unit.times.values()]
+        [patient.since for patient in patients]
+        + [at for unit in units for at in unit.times.values()]
+        + ([incident.booking.counts_from] if incident.booking else [])
     )
     sites = {patient.site for patient in patients}
     until = min(

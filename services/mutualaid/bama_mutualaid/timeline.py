@@ -27,7 +27,8 @@ from bama_shared.vocabulary import Ground
 
 
 def _under_the_timeline(incident: Incident, state: State) -> bool:
-    return incident.status == "open" and is_toned(incident, state.region) and incident.aid.mci is None
+    is_due = incident.status == "open" and not incident.is_held
+    return is_due and is_toned(incident, state.region) and incident.aid.mci is None
 
 
 def run_timeline(state: State, turn: Turn) -> Iterator[Event]:

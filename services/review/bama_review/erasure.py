@@ -7,6 +7,7 @@ from datetime import datetime
 from bama_shared.errors import Conflict, NotFound
 from bama_shared.events import Actor, Event
 from bama_shared.events.core.setup import PersonalErased
+from bama_shared.events.dispatch.duties import CrewNamed
 from bama_shared.log import FileQuery
 from bama_shared.runtime.node import Node
 from bama_shared.runtime.rules import Turn
@@ -56,6 +57,18 @@ async def erase_before(node: Node, actor: Actor, moment: datetime) -> int:
         ]
         erased += await _erase(node, actor, due) if due else 0
         after = int(incidents[-1].id)
+    return erased + await _erase_past_crews(node, moment)
+
+
+async def _erase_past_crews(node: Node, moment: datetime) -> int:
+    """They belong to no incident. A crew that is still on its unit is kept."""
+    await node.replica.catch_up()
+    erased, after, last = 0, 0, await node.log.position_at(moment)
+    serving = {unit.crew_position for unit in node.state.units.values()}
+    while after < last and (named := await node.log.read(after, AT_ONCE, types=[CrewNamed.type_name()])):
+        past = [entry.position for entry in named if entry.position <= last and entry.position not in serving]
+        erased += await node.log.erase((), past) if past else 0
+        after = named[-1].position
     return erased
 
 

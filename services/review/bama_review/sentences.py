@@ -1,12 +1,13 @@
 """Each event as a plain sentence. None holds a personal detail."""
 
 from collections.abc import Callable
+from datetime import datetime
 from typing import Any, TypeVar
 
 from bama_shared.events import Event
 from bama_shared.events.core import prompts, setup
-from bama_shared.events.dispatch import assignments, safety, units
-from bama_shared.events.intake import ancillary, calls, incidents, patients, scenes
+from bama_shared.events.dispatch import assignments, duties, safety, units
+from bama_shared.events.intake import ancillary, bookings, calls, incidents, patients, scenes
 from bama_shared.events.mutualaid import county, mci, network, polls
 from bama_shared.events.notify import notices
 from bama_shared.region import Region
@@ -51,6 +52,9 @@ class Names:
     def agency(self, agency_id: str) -> str:
         agency = self._region.agency_by_id.get(agency_id)
         return agency.title if agency else agency_id
+
+    def time(self, moment: datetime) -> str:
+        return f"{moment.astimezone(self._region.zone):%H:%M on %d %B}"
 
     def hospital(self, hospital_id: str) -> str:
         hospital = self._region.hospital_by_id.get(hospital_id)
@@ -298,6 +302,23 @@ _say(
     lambda e, n: (
         f"{e.unit_id} takes {_patients(e.patients)} to {n.hospital(e.hospital_id)}, as {e.directed_by} directs."
     ),
+)
+_say(
+    bookings.PickupBooked,
+    lambda e, n: (
+        f"The pick-up is booked for {n.time(e.pickup_at)}{f', to {e.destination}' if e.destination else ''}."
+    ),
+)
+_say(bookings.BookingDue, lambda *_: "It is time to leave for the pick-up.")
+_say(duties.StandbyBegan, lambda e, n: f"{e.unit_id} is on standby ({e.occasion}) until {n.time(e.until)}.")
+_say(duties.BreakBegan, lambda e, n: f"{e.unit_id} is on a break until {n.time(e.until)}.")
+_say(duties.UnitResumed, lambda e, _: f"{e.unit_id} is back from its {e.after}.")
+_say(duties.CrewNamed, lambda e, _: f"{e.unit_id} named a crew of {e.count}.")
+_say(duties.SpareAdded, lambda e, n: f"Spare {e.level} unit {e.unit_id} serves until {n.time(e.until)}.")
+_say(duties.SpareWithdrawn, lambda e, _: f"Spare unit {e.unit_id} was withdrawn.")
+_say(
+    duties.LevelChanged,
+    lambda e, n: f"{e.unit_id} is {e.level}{f' until {n.time(e.until)}' if e.until else ''}.",
 )
 _say(mci.UnitStaged, lambda e, _: f"{e.unit_id} is at staging.")
 _say(notices.AnnouncementPosted, lambda e, _: f"Announced: {e.notice.headline}.")

@@ -63,6 +63,11 @@ class DispatchSettings(Table):
     max_diversions: int = Field(default=2, ge=0, description="of a crew between scenes, and from one call")
     keep_als_s: Seconds = Field(default=0, description="how much farther BLS may be, to keep ALS free")
     stale_fix_s: Seconds = Field(default=120, gt=0, description="an older GPS fix is not used")
+    break_s: Seconds = Field(default=1800, gt=0, description="how long a crew's break lasts")
+    break_priority: int = Field(default=1, ge=1, le=9, description="the least urgent that interrupts a break")
+    shift_end_s: Seconds = Field(default=0, description="no routine call is given this near a shift's end")
+    routine_priority: int = Field(default=3, ge=2, le=9, description="the most urgent that counts as routine")
+    booking_margin_s: Seconds = Field(default=120, description="how early a unit aims to be at a pick-up")
     demand: tuple[tuple[Longitude, Latitude, Annotated[float, Field(gt=0)]], ...] = Field(
         default=(), description="[lon, lat, calls] for move-up, added to the calls seen"
     )

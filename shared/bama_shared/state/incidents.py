@@ -10,6 +10,7 @@ from bama_shared.events.intake.incidents import Change, Flag, HelpRequest
 from bama_shared.location import Location
 from bama_shared.state.aid import Aid, Transport
 from bama_shared.state.assignments import LOST, Response
+from bama_shared.state.bookings import Booking
 from bama_shared.state.coverage import Coverage, Need, cover
 from bama_shared.state.needs import Loading, lacked_by, lacked_by_triaged
 from bama_shared.state.patients import Patient, Place
@@ -97,6 +98,7 @@ class Incident(Struct, dict=True, omit_defaults=True):
     heard_late_at: datetime = BEGINNING  # when it last learnt of something that had happened earlier
     closing: Literal["by_rule", "undone"] | None = None  # unless a person closed it
     format1: Format1 | None = None
+    booking: Booking | None = None
 
     @property
     def type(self) -> str:
@@ -131,6 +133,16 @@ class Incident(Struct, dict=True, omit_defaults=True):
     def reported_hazards(self) -> tuple[str, ...]:
         """MCI-2: in the words of the first-in report."""
         return self.aid.mci.report.hazards if self.aid.mci and self.aid.mci.report else ()
+
+    @property
+    def is_booked(self) -> bool:
+        """Whether it yields to every emergency."""
+        return self.booking is not None and self.booking.stage != "emergency" and self.aid.mci is None
+
+    @property
+    def is_held(self) -> bool:
+        """Whether it is a booking for which it is not yet time to leave."""
+        return self.booking is not None and self.booking.stage == "held"
 
     @property
     def is_regional(self) -> bool:
@@ -207,6 +219,9 @@ class Incident(Struct, dict=True, omit_defaults=True):
 
     @cached_property
     def coverage(self) -> Coverage:
+        return cover((), self.response.active) if self.is_held else self.coverage_once_due()
+
+    def coverage_once_due(self) -> Coverage:
         sent, mci = self.response.active, self.aid.mci
         if self.wants_no_unit:
             return cover((), sent)

@@ -2,6 +2,7 @@ from datetime import datetime
 
 from msgspec import Struct
 
+from bama_shared.events.dispatch.duties import Occasion
 from bama_shared.events.dispatch.units import Trip
 from bama_shared.geo import Point
 from bama_shared.state.said import Said
@@ -23,6 +24,16 @@ class Emergency(Struct, frozen=True):
     lon: float
     is_estimate: bool
     position: int  # of that event
+
+
+class Standby(Struct, frozen=True, tag=True):
+    occasion: Occasion
+    until: datetime  # then dispatchers are prompted; it lasts until it is released
+
+
+class Break(Struct, frozen=True, tag=True):
+    until: datetime
+    priority: int  # the least urgent that interrupts it
 
 
 class Unit(Struct, omit_defaults=True):
@@ -50,10 +61,26 @@ class Unit(Struct, omit_defaults=True):
     said: tuple[Said, ...] = ()  # the latest last
     held_up_until: datetime | None = None  # by its crew's own word, it makes no headway before this
     posted: bool = True  # false from coming free until it is given a post
+    duty: Standby | Break | None = None  # what keeps it from calls, though its status is available
+    crew_position: int | None = None  # of the event whose personal details name its crew
+    spare_until: datetime | None = None  # set for one that is in service without being in the region file
+    level_until: datetime | None = None  # set while its level is not the region file's
+
+    @property
+    def is_available(self) -> bool:
+        return self.status == "available" and not self.retired and not self.emergency
 
     @property
     def is_free(self) -> bool:
-        return self.status == "available" and not self.retired and not self.emergency
+        return self.is_available and self.duty is None
+
+    @property
+    def standby(self) -> Standby | None:
+        return self.duty if isinstance(self.duty, Standby) else None
+
+    @property
+    def on_break(self) -> Break | None:
+        return self.duty if isinstance(self.duty, Break) else None
 
     @property
     def must_muster(self) -> bool:

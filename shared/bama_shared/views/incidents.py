@@ -6,6 +6,7 @@ from bama_shared.events.intake.incidents import Change, FlagKind
 from bama_shared.location import Location
 from bama_shared.state import format1, news
 from bama_shared.state.assignments import News
+from bama_shared.state.bookings import BookingStage
 from bama_shared.state.faults import unless_faulty
 from bama_shared.state.incidents import Incident, IncidentStatus
 from bama_shared.state.patients import Colour, Patient, PatientStatus
@@ -58,6 +59,14 @@ def patient_view(incident: Incident, patient: Patient) -> PatientView:
     )
 
 
+class BookingView(View):
+    pickup_at: datetime
+    destination: Location | None
+    hospital_id: str | None
+    stage: BookingStage
+    due_at: datetime | None = Field(description="When it stopped being held")
+
+
 class IncidentView(View):
     id: str
     status: IncidentStatus
@@ -82,6 +91,7 @@ class IncidentView(View):
     closed_at: datetime | None
     disposition: str | None
     merged_into: str | None
+    booking: BookingView | None = None
     patients: list[PatientView] = Field(description="Those of a merged incident are on the one that remains")
 
 
@@ -117,5 +127,6 @@ def incident_view(incident: Incident) -> IncidentView:
         closed_at=incident.closed_at,
         disposition=incident.disposition,
         merged_into=incident.merged_into,
+        booking=BookingView.model_validate(incident.booking) if incident.booking else None,
         patients=[patient_view(incident, each) for each in incident.patients if not incident.merged_into],
     )

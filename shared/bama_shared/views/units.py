@@ -5,6 +5,7 @@ from pydantic import Field
 
 from bama_shared.events import Actor
 from bama_shared.events.dispatch.assignments import ChosenBy, EtaSource
+from bama_shared.events.dispatch.duties import Occasion
 from bama_shared.location import Location
 from bama_shared.state import State
 from bama_shared.state.assignments import Assignment, AssignmentStatus, QueryCause
@@ -21,6 +22,16 @@ class EmergencyView(View):
     lat: float
     lon: float
     is_estimate: bool = Field(description="There was no fix, so the position is worked out from the log")
+
+
+class StandbyView(View):
+    occasion: Occasion
+    until: datetime
+
+
+class BreakView(View):
+    until: datetime
+    priority: int = Field(description="The least urgent that interrupts it")
 
 
 class UnitView(View):
@@ -44,6 +55,10 @@ class UnitView(View):
     position_source: Literal["gps", "estimate"] = "estimate"
     fix_at: datetime | None = Field(default=None, description="Of its last GPS fix")
     fix_stale: bool = False
+    standby: StandbyView | None = Field(default=None, description="It is sent to a call only by hand")
+    on_break: BreakView | None = None
+    spare_until: datetime | None = Field(default=None, description="Set for a unit not in the region file")
+    level_until: datetime | None = Field(default=None, description="Set while its level is not its own")
 
 
 class RunnerUp(View):
@@ -145,6 +160,10 @@ def unit_view(state: State, unit: Unit, now: datetime) -> UnitView:
         emergency=EmergencyView.model_validate(unit.emergency) if unit.emergency else None,
         must_muster=unit.must_muster,
         held_for=unit.held_for,
+        standby=StandbyView.model_validate(unit.standby) if unit.standby else None,
+        on_break=BreakView.model_validate(unit.on_break) if unit.on_break else None,
+        spare_until=unit.spare_until,
+        level_until=unit.level_until,
         lat=round(point.lat, 6),
         lon=round(point.lon, 6),
     )

@@ -111,10 +111,11 @@ class Pricing:
         return seconds
 
 
-def _rank(demand: Demand, unattended: bool) -> tuple[bool, int, bool, bool, int]:
+def _rank(demand: Demand, unattended: bool) -> tuple[bool, bool, int, bool, bool, int]:
     """A call keeps its unit against its equals, and one with no unit goes before another's second."""
     return (
         demand.goes_first,
+        not demand.is_booked,
         -demand.priority,
         demand.incumbent is not None,
         unattended,

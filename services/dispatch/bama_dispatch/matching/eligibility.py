@@ -2,6 +2,7 @@
 
 from datetime import datetime
 
+from bama_dispatch.matching.limits import kept_from
 from bama_dispatch.matching.problem import Fleet, Terms
 from bama_shared.state import State
 from bama_shared.state.coverage import Need
@@ -44,6 +45,8 @@ def _barred(
             if fleet.kind == "fly_car" and need.transport
             else f"it is a {fleet.kind}"
         )
+    if reason := kept_from(state, incident, fleet.limit):
+        return reason
     if fleet.held_for and fleet.held_for not in requesters(incident):
         return f"it is standing by for {fleet.held_for}"
     if fleet.must_muster and state.region.rules.tone_primary_first:

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from bama_dispatch.assigning import held_up_s, turnout_s
 from bama_dispatch.matching.costs import BEAT_PARTNER_BY_S
 from bama_dispatch.matching.eligibility import terms_for
+from bama_dispatch.matching.limits import limit_on, winds_down_at
 from bama_dispatch.matching.problem import Demand, Fleet, Problem, Supply, Terms
 from bama_dispatch.matching.stopgaps import wanting_a_stopgap
 from bama_dispatch.positions import Tracker
@@ -81,7 +82,12 @@ def contestable(incident: Incident, state: State) -> Seats:
 
 
 def free_units(state: State, now: datetime) -> list[Unit]:
-    free = [each for each in state.units.values() if each.is_free]
+    return [unit for unit in available_units(state, now) if unit.is_free]
+
+
+def available_units(state: State, now: datetime) -> list[Unit]:
+    """With those on a standby or a break, so that the matcher can say why they did not go."""
+    free = [each for each in state.units.values() if each.is_available]
     return (
         [each for each in free if not is_off_shift(state, each, now)]
         if state.region.units_with_shifts
@@ -103,8 +109,13 @@ class Situation:
     @classmethod
     def of(cls, state: State, turn: Turn, conditions: Conditions) -> "Situation":
         settings, rules = state.region.dispatch, state.region.rules
-        free, driving, partners = free_units(state, turn.now), [], []
-        chances: set[Hashable] = {(each.id, each.status_at, each.held_for) for each in free}
+        free, driving, partners = available_units(state, turn.now), [], []
+        chances: set[Hashable] = {
+            (each.id, each.status_at, each.held_for, each.level, each.duty) for each in free
+        }
+        for unit in free if settings.shift_end_s else ():
+            last_minutes = winds_down_at(state, unit, turn.now)
+            chances.add((unit.id, last_minutes and turn.reached(last_minutes)))
         chances |= {conditions.closures, len(state.region_digests), repr(state.network.members)}
         may_divert = settings.policy == "optimal" and settings.mode == "auto"
         for incident, seats in state.answers(contestable):
@@ -153,7 +164,7 @@ class Gatherer:
             if (
                 unit.agency_id in reserving
                 and unit.kind == "ambulance"
-                and not (unit.muster or unit.held_for)
+                and not (unit.muster or unit.held_for or unit.duty)
             ):
                 problem.reserving.setdefault(unit.agency_id, []).append(len(problem.supplies))
             problem.supplies.append(self._supply(unit))
@@ -188,13 +199,19 @@ class Gatherer:
         # With no unit free, only a call as urgent as one that is being served can change anything.
         least = (
             9
-            if situation.free
+            if situation.free or any(incident.is_booked for incident, _, _ in situation.driving)
             else max((incident.priority for incident, _, _ in situation.driving), default=0)
         )
         most = WEIGHED + 2 * len(problem.supplies)
         for incident, needs in sorted(situation.waiting, key=lambda each: each[0].waiting_since):
             for need in needs:
-                key = (incident.facts.priority, need.level, need.kind, incident.request is None)
+                key = (
+                    incident.facts.priority,
+                    need.level,
+                    need.kind,
+                    incident.request is None,
+                    incident.is_booked,
+                )
                 if key[0] <= least and weighed[key] < most:
                     demand = self._demand(incident, need)
                     if any(not each.barred for each in demand.terms):
@@ -205,7 +222,8 @@ class Gatherer:
                     problem.unserved.append((incident.id, need.id))
 
     def _supply(self, unit: Unit) -> Supply:
-        key = (unit.agency_id, unit.level, unit.kind, unit.held_for, unit.must_muster)
+        limit = limit_on(self._state, unit, self._now)
+        key = (unit.agency_id, unit.level, unit.kind, unit.held_for, unit.must_muster, limit)
         if (fleet := self._fleets.get(key)) is None:
             fleet = self._fleets[key] = len(self._fleets), turnout_s(self._state, unit)
             self.problem.fleets.append(Fleet(*key))
@@ -245,6 +263,7 @@ class Gatherer:
             attended=any(each.patient_id == need.patient_id for each in incident.coverage.met)
             or is_aboard(incident, need),
             goes_first=incident.request is not None and incident.request.kind == "crew_emergency",
+            is_booked=incident.is_booked,
             set_aside=frozenset(
                 unit_id for unit_id, until in response.set_aside.items() if until > self._now
             ),

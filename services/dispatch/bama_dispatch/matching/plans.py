@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from bama_dispatch.assigning import assigned, recalled
 from bama_dispatch.matching.gathering import is_raced_for
+from bama_dispatch.matching.limits import kept_from, limit_on
 from bama_dispatch.matching.stopgaps import wanting_a_stopgap
 from bama_dispatch.shifts import is_off_shift
 from bama_shared.events import Event
@@ -120,7 +121,9 @@ def _holds(state: State, turn: Turn, move: Move) -> bool:
     incident, unit = state.incidents.get(move.incident_id), state.units[move.unit_id]
     if incident is None or incident.revision != move.revision:
         return False
-    if move.leaves is None and (not unit.is_free or is_off_shift(state, unit, turn.now)):
+    if move.leaves is None and (not unit.is_available or is_off_shift(state, unit, turn.now)):
+        return False
+    if kept_from(state, incident, limit_on(state, unit, turn.now)):
         return False
     if move.replaces is None and move.need.is_first_aid:
         return any(first_aid_for(need) == move.need for need, _ in wanting_a_stopgap(incident, state))

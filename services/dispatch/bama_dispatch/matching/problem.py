@@ -12,6 +12,11 @@ from bama_shared.state.coverage import Need
 from bama_shared.vocabulary import Level
 
 
+class Limit(NamedTuple):
+    priority: int  # of the least urgent emergency that a unit is still sent to
+    reason: str
+
+
 class Fleet(NamedTuple):
     """Units to which the same rules apply."""
 
@@ -20,6 +25,7 @@ class Fleet(NamedTuple):
     kind: str
     held_for: str | None
     must_muster: bool
+    limit: Limit | None = None
 
 
 class Terms(NamedTuple):
@@ -61,6 +67,7 @@ class Demand:
     recommended: str | None = None
     partner_assignment_id: str | None = None  # BAMA-5: it is met, by a unit that is due in `partner_due_s`
     partner_due_s: float | None = None  # for a stopgap too, which takes only a unit that nothing else wants
+    is_booked: bool = False  # it goes behind every emergency
 
 
 @dataclass(slots=True)

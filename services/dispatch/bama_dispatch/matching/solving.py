@@ -48,7 +48,13 @@ def match_nearest(problem: Problem, pricing: Pricing) -> Matching:
     matching = {row: each.incumbent for row, each in enumerate(demands) if each.incumbent is not None}
     waiting = (row for needs in _new_needs(problem).values() for row in needs)
     in_order = sorted(
-        waiting, key=lambda row: (not demands[row].goes_first, demands[row].priority, -demands[row].waited_s)
+        waiting,
+        key=lambda row: (
+            not demands[row].goes_first,
+            demands[row].is_booked,
+            demands[row].priority,
+            -demands[row].waited_s,
+        ),
     )
     stopgaps = [row for row, each in enumerate(demands) if each.need.is_first_aid and each.incumbent is None]
     for row in (*in_order, *stopgaps):

@@ -33,6 +33,7 @@ def wanting_a_stopgap(incident: Incident, state: State) -> Unreached:
     if (
         incident.status != "open"
         or incident.is_a_neighbors
+        or incident.is_booked
         or not state.region.call_type(incident.type).emergency
     ):
         return []

@@ -1,10 +1,12 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Self
 
 from fastapi import APIRouter, Response
 from msgspec.structs import replace as with_details
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from bama_intake.bookings import Book
 from bama_intake.calls import (
     EnterCall,
     RecordInstructions,
@@ -12,23 +14,28 @@ from bama_intake.calls import (
     held_call,
     incident_with_external_id,
 )
+from bama_intake.came_upon import ComeUpon
 from bama_intake.facts import first_facts
 from bama_intake.merging import Unlink
 from bama_intake.patients import MOST_PATIENTS
-from bama_intake.places.placing import NoPlace, Placed, nowhere
+from bama_intake.places.placing import NoPlace, Placed, Placer, nowhere
 from bama_intake.routes.bodies import Where
+from bama_intake.routes.bookings import NamedDestination, destination_named
 from bama_intake.routes.locations import LocationView, location_view
+from bama_intake.routes.whereabouts import position_of
+from bama_shared.errors import Forbidden
 from bama_shared.events import Event, Personal
 from bama_shared.events.intake.calls import CallReceived, Instructions, Likeness
 from bama_shared.location import Location
 from bama_shared.log import FileQuery
+from bama_shared.runtime.rules import Command
 from bama_shared.state import State
 from bama_shared.state.incidents import Incident
-from bama_shared.state.visibility import is_staff
+from bama_shared.state.visibility import is_staff, require_own_unit
 from bama_shared.views.incidents import FlagView, IncidentView, incident_view
 from bama_shared.vocabulary import Danger, Hazard
 from bama_shared.web.bodies import Body, Line, Name, Text, Time, View
-from bama_shared.web.desk import Desk, Dispatcher
+from bama_shared.web.desk import Desk, Dispatcher, DispatcherOrCrew
 from bama_shared.web.express import busy
 
 router = APIRouter(prefix="/v1/calls", tags=["calls"])
@@ -88,6 +95,19 @@ class NewCall(Report):
     instructions: Instructions | None = Field(default=None, description="DUP-8")
     no_one_arrived: bool = Field(default=False, description="DUP-7")
     disposition: Name | None = Field(default=None, description="Entered after the fact: closed at once")
+    unit_id: Name | None = Field(default=None, description="The unit that came upon it, and is on scene")
+    pickup_at: Time | None = Field(default=None, description="A booking: held until it is time to leave")
+    destination: NamedDestination = None
+
+    @model_validator(mode="after")
+    def _is_of_one_kind(self) -> Self:
+        for own in ("unit_id", "pickup_at"):
+            for other in ("pickup_at", "duplicate_of", "disposition", "no_one_arrived"):
+                if own != other and getattr(self, own) and getattr(self, other):
+                    raise ValueError(f"`{own}` cannot be given with `{other}`")
+        if self.destination and not self.pickup_at:
+            raise ValueError("`destination` is a booking's. Give `pickup_at` too, which may be now")
+        return self
 
 
 class PossibleDuplicate(View):
@@ -144,7 +164,9 @@ def _candidates(placed: Placed | None) -> list[LocationView]:
     return [location_view(each) for each in placed.candidates] if placed else []
 
 
-async def enter(desk: Desk, command: EnterCall) -> Response:
+async def enter(
+    desk: Desk, command: EnterCall, taken_as: Callable[[EnterCall], Command] = lambda call: call
+) -> Response:
     if command.external_id and not incident_with_external_id(desk.state, command.external_id):
         filed = await desk.node.log.files(
             FileQuery(external_id=command.external_id, status="closed", limit=1, latest_first=True)
@@ -174,17 +196,31 @@ async def enter(desk: Desk, command: EnterCall) -> Response:
         )
         return answer
 
-    body = await desk.commit(command, entered)
+    body = await desk.commit(taken_as(command), entered)
     answer = answer or Entered.model_validate_json(body)  # a retry gets the stored one
     if _add_access_notes(desk.state, answer):
         body = answer.model_dump_json().encode()
     return Response(body, 201, media_type="application/json")
 
 
+async def _enter_for_unit(desk: Desk, call: NewCall, command: EnterCall, unit_id: str) -> Response:
+    await desk.node.replica.catch_up()
+    require_own_unit(desk.actor, unit := desk.state.unit(unit_id))
+    here = await position_of(desk, unit)
+    if command.placed is None or command.placed.location.point is None:
+        where = replace(call.whereabouts(), lat=round(here.lat, 6), lon=round(here.lon, 6))
+        command = replace(command, placed=desk.part(Placer).place(where, desk.state.region))
+    return await enter(desk, command, lambda entry: ComeUpon(entry, unit_id, here))
+
+
 @router.post("", status_code=201, response_model=Entered)
 @busy
-async def enter_call(desk: Dispatcher, call: NewCall) -> Response:
+async def enter_call(desk: DispatcherOrCrew, call: NewCall) -> Response:
     """Enter a call. One that cannot be placed, or of an unknown type, is kept and flagged."""
+    if desk.actor.role == "crew" and (call.unit_id is None or call.external_id):
+        raise Forbidden(
+            "A crew enters only a patient that it came upon: give `unit_id`, and no `external_id`."
+        )
     command = replace(
         call.command(desk),
         duplicate_of=call.duplicate_of,
@@ -193,6 +229,11 @@ async def enter_call(desk: Dispatcher, call: NewCall) -> Response:
         no_one_arrived=call.no_one_arrived,
         disposition=call.disposition,
     )
+    if call.unit_id:
+        return await _enter_for_unit(desk, call, command, call.unit_id)
+    if pickup_at := call.pickup_at:
+        destination = destination_named(desk, call.destination)
+        return await enter(desk, command, lambda entry: Book(entry, pickup_at, destination))
     return await enter(desk, command)
 
 

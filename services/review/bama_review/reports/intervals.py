@@ -22,6 +22,8 @@ def between(start: datetime | None, end: datetime | None) -> float | None:
 
 
 def received_at(incident: Incident) -> datetime:
+    if incident.booking:
+        return incident.booking.counts_from
     return min([incident.opened_at, *(each.received_at for each in incident.calls.values())])
 
 

@@ -75,11 +75,12 @@ def fleet_configured(state: State, event: RegionConfigured, record: Record) -> N
             record.at,
         )
         unit = state.units.setdefault(entry.id, new)
-        if unit.incident_id and state.format > 1 and (unit.level, unit.kind) != (entry.level, entry.kind):
-            regrade(state, unit, entry.level, entry.kind)
+        level = unit.level if unit.level_until else entry.level
+        if unit.incident_id and state.format > 1 and (unit.level, unit.kind) != (level, entry.kind):
+            regrade(state, unit, level, entry.kind)
         unit.agency_id, unit.level, unit.kind, unit.muster = (
             entry.agency,
-            entry.level,
+            level,
             entry.kind,
             entry.muster,
         )
@@ -87,6 +88,7 @@ def fleet_configured(state: State, event: RegionConfigured, record: Record) -> N
             unit.station_id = unit.post_id = entry.station
         if (
             unit.incident_id is None
+            and unit.standby is None
             and unit.post_id == entry.station
             and unit.trip.seconds <= (record.at - unit.trip_at).total_seconds()
         ):

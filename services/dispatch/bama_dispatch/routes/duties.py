@@ -95,14 +95,14 @@ async def change_level(desk: Dispatcher, unit_id: str, new: NewLevel) -> Respons
 
 
 @router.post("/{unit_id}/standby", response_model=UnitView)
-async def begin_standby(desk: Dispatcher, unit_id: str, new: NewStandby) -> Response:
+async def begin_unit_standby(desk: Dispatcher, unit_id: str, new: NewStandby) -> Response:
     """Commit a unit to a fire or an event until it is released. Sent again, it extends the standby."""
     at = None if new.lat is None or new.lon is None else Point(new.lat, new.lon)
     return await _changed(desk, unit_id, BeginStandby(unit_id, new.occasion, new.duration_s, at))
 
 
 @router.post("/{unit_id}/standby/end", response_model=UnitView)
-async def end_standby(desk: Dispatcher, unit_id: str) -> Response:
+async def end_unit_standby(desk: Dispatcher, unit_id: str) -> Response:
     """Release a unit from its standby."""
     return await _changed(desk, unit_id, Resume(unit_id, "standby"))
 

@@ -7,7 +7,7 @@ from bama_dispatch.queries import ConfirmStatus
 from bama_dispatch.readback import ReadBack
 from bama_dispatch.status import AdviseDelay
 from bama_dispatch.undo import UndoStatus
-from bama_intake import ancillary, calls, incidents, merging, patients, scenes
+from bama_intake import ancillary, calls, incidents, merging, patients, premises, scenes
 from bama_intake.bookings import Book
 from bama_mutualaid import channels, coordinators, crosstalk, mci, membership, resources, reviews, timeline
 from bama_notify import announcements, rollcalls, subscriptions
@@ -69,6 +69,8 @@ def _crew_safety(center, incident_id):
     do(safety.DeclareEmergency("A1"))
     do(safety.EndEmergency("A1"))
     do(scenes.MarkSafe(incident_id))
+    [noted] = do(premises.NoteAddress(center.incident(incident_id).location, "access", "Side door"))
+    do(premises.EraseNote(noted.note_id))
 
 
 def _aid(center):

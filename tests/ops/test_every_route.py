@@ -18,6 +18,7 @@ POLICY = [
     (r"POST /v1/aid/reviews", D | R | P),
     (r"\w+ /v1/subscriptions", D | P),
     (r"POST /v1/units/.*/emergency/end", D),
+    (r"GET /v1/address-notes", D | R),
     (r"POST /v1/(incidents/.*/unsafe|assignments/.*/(staged|ok|heard))$", D | P | C),
     (r"GET /v1/bookings", D | R),
     (r"POST /v1/calls$", D | C),

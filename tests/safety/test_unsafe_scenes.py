@@ -2,6 +2,7 @@ import pytest
 
 from bama_dispatch.safety import ConfirmWelfare, ReportStaged
 from bama_dispatch.status import AdviseDelay
+from bama_dispatch.undo import UndoStatus
 from bama_intake.ancillary import CancelAgency
 from bama_intake.merging import Merge
 from bama_intake.scenes import MarkSafe, MarkUnsafe
@@ -107,3 +108,11 @@ def test_saying_ok_starts_an_ordinary_timer_again(center, steps, hours):
         center.wait(seconds=1)
         assert len(center.prompts("WATCH-1")) == 1
         center.do(ConfirmWelfare(center.assignment("A1").id))
+
+
+def test_a_crew_brought_back_by_an_undo_learns_of_the_danger(center):
+    incident_id = center.call()
+    center.report("A1", "en_route", "available")
+    center.do(MarkUnsafe(incident_id))
+    center.do(UndoStatus("A1"))
+    assert center.assignment("A1").is_holding

@@ -6,7 +6,17 @@ from bama_intake.neighbors import answer_neighbors
 from bama_intake.places.lists import build_geocoder
 from bama_intake.places.placing import Placer
 from bama_intake.repeats import repeated_calls
-from bama_intake.routes import ancillary, bookings, calls, incidents, locations, patients, requests, scenes
+from bama_intake.routes import (
+    ancillary,
+    bookings,
+    calls,
+    incidents,
+    locations,
+    patients,
+    premises,
+    requests,
+    scenes,
+)
 from bama_intake.scenes import request_police
 from bama_intake.watch import watch_patients
 from bama_shared.runtime.rules import Rules
@@ -28,6 +38,7 @@ def service(resources: Resources) -> Service:
             patients.router,
             ancillary.router,
             scenes.router,
+            premises.router,
             requests.router,
         ],
         workers=[answer_neighbors],

@@ -8,6 +8,7 @@ from bama_shared.errors import Conflict, NotFound
 from bama_shared.events import Actor, Event
 from bama_shared.events.core.setup import PersonalErased
 from bama_shared.events.dispatch.duties import CrewNamed
+from bama_shared.events.intake.premises import AddressNoteErased
 from bama_shared.log import FileQuery
 from bama_shared.runtime.node import Node
 from bama_shared.runtime.rules import Turn
@@ -28,6 +29,26 @@ class NoteErasure:
         return [PersonalErased(each) for each in self.incident_ids]
 
 
+@dataclass(frozen=True)
+class EraseNotes:
+    note_ids: Sequence[str]
+
+    def decide(self, state: State, turn: Turn) -> list[Event]:
+        return [
+            AddressNoteErased(note_id) for note_id in self.note_ids if not state.address_notes[note_id].erased
+        ]
+
+
+async def _erase_expired_notes(node: Node, actor: Actor, moment: datetime) -> int:
+    await node.replica.catch_up()
+    moment = min(moment, node.now())
+    expired = [note for note in node.state.address_notes.values() if note.expires_at < moment]
+    if not expired:
+        return 0
+    await node.writer.submit(EraseNotes([note.id for note in expired]), actor)
+    return await node.log.erase([], [note.position for note in expired])
+
+
 async def erase_incident(node: Node, actor: Actor, incident_id: str) -> int:
     """Returns how many events had details."""
     await node.replica.catch_up()
@@ -44,7 +65,7 @@ async def erase_incident(node: Node, actor: Actor, incident_id: str) -> int:
 
 
 async def erase_before(node: Node, actor: Actor, moment: datetime) -> int:
-    erased, after = 0, 0
+    erased, after = await _erase_expired_notes(node, actor, moment), 0
     while incidents := await node.log.files(FileQuery(after, AT_ONCE, "closed", closed_before=moment)):
         holding = await node.log.with_personal(
             [name for each in incidents for name in (each.id, *each.absorbed)]

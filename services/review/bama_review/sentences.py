@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from bama_shared.events import Event
 from bama_shared.events.core import prompts, setup
 from bama_shared.events.dispatch import assignments, duties, safety, units
-from bama_shared.events.intake import ancillary, bookings, calls, incidents, patients, scenes
+from bama_shared.events.intake import ancillary, bookings, calls, incidents, patients, premises, scenes
 from bama_shared.events.mutualaid import county, mci, network, polls
 from bama_shared.events.notify import notices
 from bama_shared.region import Region
@@ -180,6 +180,8 @@ _say(
     ancillary.AgencyRequested, lambda e, _: f"Requested {e.agency}{', for a hazard' if e.for_hazard else ''}."
 )
 _say(scenes.SceneUnsafe, lambda e, _: f"The scene is unsafe ({e.danger}), and units hold nearby.")
+_say(premises.AddressNoted, lambda e, _: f"A standing {e.kind} note was put on an address.")
+_say(premises.AddressNoteErased, lambda e, _: "A note on an address was erased.")
 _say(scenes.SceneSafe, lambda e, _: "The scene was declared safe.")
 _say(scenes.RemarkRelayed, lambda e, _: "A new remark was passed to those responding.")
 _say(

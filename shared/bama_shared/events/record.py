@@ -4,6 +4,7 @@ from typing import ClassVar, Generic, Literal
 from msgspec import Struct
 from typing_extensions import TypeVar
 
+from bama_shared.location import Location
 from bama_shared.vocabulary import Role
 
 # Who hears of an event besides staff: the agency that it names, all on its incident, or the whole network.
@@ -33,6 +34,7 @@ class Personal(Struct, frozen=True, omit_defaults=True, gc=False):
     access: str | None = None
     patient: str | None = None
     contact: str | None = None
+    premises: Location | None = None  # what a standing note is about
 
     @classmethod
     def of_remarks(cls, remarks: str | None) -> "Personal | None":

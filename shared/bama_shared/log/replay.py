@@ -74,5 +74,7 @@ async def _from_snapshot(log: Log, position: int | None) -> State:
     if snapshot is None:
         return State()
     state = snapshots.load(snapshot)
-    state.personal = await log.personal([at for each in state.all_held() for at in each.personal_positions])
+    positions = [at for incident in state.all_held() for at in incident.personal_positions]
+    positions += [note.position for note in state.address_notes.values() if not note.erased]
+    state.personal = await log.personal(positions)
     return state

@@ -64,6 +64,12 @@ class IntakeSettings(Table):
     duplicate_window_s: Seconds = Field(
         default=3600, gt=0, description="calls further apart are not compared"
     )
+    address_note_s: Seconds = Field(
+        default=365 * 86_400, gt=0, description="how long a note stands by default"
+    )
+    recent_calls_s: Seconds = Field(
+        default=90 * 86_400, description="how far back an address's calls are shown"
+    )
     far_outside_km: float = Field(default=80, gt=0, description="a position this far out is not trusted")
 
 

@@ -9,6 +9,7 @@ from time import monotonic
 from bama_shared.errors import Unavailable
 from bama_shared.events import Record
 from bama_shared.events.core.setup import PersonalErased
+from bama_shared.events.intake.premises import AddressNoteErased
 from bama_shared.log import Log
 from bama_shared.log.entries import unseal
 from bama_shared.log.replay import PAGE
@@ -39,7 +40,7 @@ class Replica:
             if record.position == self.state.position + 1:
                 evolve(self.state, record)
                 self._recent.append(record)
-                if isinstance(record.event, PersonalErased):
+                if isinstance(record.event, PersonalErased | AddressNoteErased):
                     self._recent.clear()
         if self.state.position > before:
             self._moved.set()

@@ -19,6 +19,7 @@ from bama_shared.state.incidents import Incident, IncidentStatus
 from bama_shared.state.indexes import Index, KeyIndex, Question
 from bama_shared.state.network import Network
 from bama_shared.state.notices import Notices
+from bama_shared.state.premises import AddressNote
 from bama_shared.state.prompts import Cause, Prompt, cause_of
 from bama_shared.state.tokens import Token
 from bama_shared.state.units import Unit
@@ -46,7 +47,10 @@ class State(Struct, dict=True):
     incidents: dict[str, Incident] = {}  # the open ones
     ended: dict[str, Incident] = {}  # closed or merged lately, oldest first: late reports still find them
     next_incident_number: int = FIRST_INCIDENT_NUMBER
-    personal: dict[int, Personal] = {}  # by position, for incidents in memory; never in a snapshot
+    personal: dict[
+        int, Personal
+    ] = {}  # by position, for address notes and incidents in memory; never in a snapshot
+    address_notes: dict[str, AddressNote] = {}
     demand: dict[str, float] = {}  # calls so far in each cell of a grid, the urgent ones counting for more
     network: Network = field(default_factory=Network)
     notices: Notices = field(default_factory=Notices)

@@ -42,3 +42,10 @@ def say_that_the_crew_is_ok(world):
 def acknowledge_news(world):
     sent = world.pick(world.board.sent())
     world.post(f"/v1/assignments/{sent['id']}/heard", world.speaker(sent))
+
+
+@action(0.3)
+def note_an_address(world):
+    note = world.post("/v1/address-notes", address="12 Elm St", text="A dog bites")
+    if note and world.chance(0.5):
+        world.send("DELETE", f"/v1/address-notes/{note['id']}")

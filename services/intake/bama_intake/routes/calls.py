@@ -22,6 +22,7 @@ from bama_intake.places.placing import NoPlace, Placed, Placer, nowhere
 from bama_intake.routes.bodies import Where
 from bama_intake.routes.bookings import NamedDestination, destination_named
 from bama_intake.routes.locations import LocationView, location_view
+from bama_intake.routes.premises import AtTheAddress, add_what_is_known
 from bama_intake.routes.whereabouts import position_of
 from bama_shared.errors import Forbidden
 from bama_shared.events import Event, Personal
@@ -119,7 +120,7 @@ class PossibleDuplicate(View):
     access: tuple[str, ...] = Field(default=(), description="To read back to the caller")
 
 
-class Checked(View):
+class Checked(AtTheAddress):
     location: Location
     flags: list[FlagView]
     candidates: list[LocationView] = Field(description="To choose from, where the address is not certain")
@@ -198,7 +199,10 @@ async def enter(
 
     body = await desk.commit(taken_as(command), entered)
     answer = answer or Entered.model_validate_json(body)  # a retry gets the stored one
-    if _add_access_notes(desk.state, answer):
+    is_known = is_staff(desk.actor) and await add_what_is_known(
+        desk, answer, answer.location, answer.incident_id
+    )
+    if _add_access_notes(desk.state, answer) or is_known:
         body = answer.model_dump_json().encode()
     return Response(body, 201, media_type="application/json")
 
@@ -252,6 +256,7 @@ async def check_call(desk: Dispatcher, call: NewCall) -> Checked:
         possible_duplicates=_possible(state, found.possible),
     )
     _add_access_notes(state, checked)
+    await add_what_is_known(desk, checked, placed.location)
     return checked
 
 

@@ -12,6 +12,7 @@ from bama_intake.merging import Merge, Unmerge
 from bama_intake.places.correcting import corrected
 from bama_intake.places.placing import Placer
 from bama_intake.routes.bodies import Remarks, Where
+from bama_intake.routes.premises import AtTheAddress, add_for_those_going
 from bama_shared.callbacks import phone_key
 from bama_shared.errors import Invalid
 from bama_shared.events.intake.calls import Instructions
@@ -70,7 +71,7 @@ class Note(View):
     contact: str | None
 
 
-class IncidentInFull(IncidentView):
+class IncidentInFull(IncidentView, AtTheAddress):
     calls: list[CallView] = []
     notes: list[Note] = Field(default=[], description="Personal details, for staff and those responding")
 
@@ -136,6 +137,7 @@ async def list_incidents(
 async def get_incident(desk: Anyone, incident_id: str) -> IncidentInFull:
     incident = await desk.incident(incident_id)
     view = IncidentInFull(**dict(incident_view(incident)))
+    await add_for_those_going(desk, view, incident)
     if is_responding(desk.actor, incident):
         view.calls = [CallView.model_validate(each) for each in incident.calls.values()]
         details = await desk.node.log.personal(list(incident.personal_positions))

@@ -77,7 +77,8 @@ def scene_safe(state: State, event: SceneSafe, record: Record) -> None:
 def crews_changed(state: State, event: Event, record: Record) -> None:
     """A crew that is sent to a scene which is already unsafe must be told so too."""
     for incident_id in event.incident_ids():
-        if (incident := state.find(incident_id)) and (incident.danger or isinstance(event, IncidentReopened)):
+        incident = state.find(incident_id)
+        if incident and (incident.danger or any(crew.unsafe_since for crew in incident.response.active)):
             news.tell(incident, ["safety"], record, _apply_danger(incident, record))
 
 

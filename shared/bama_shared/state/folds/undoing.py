@@ -3,6 +3,7 @@ from bama_shared.events.dispatch.assignments import NeedsCancelled
 from bama_shared.events.dispatch.units import StatusUndone
 from bama_shared.events.intake.incidents import IncidentClosed, IncidentReopened
 from bama_shared.state import undoing
+from bama_shared.state.folds.safety import crews_changed
 from bama_shared.state.model import State
 from bama_shared.state.registry import folds
 
@@ -19,6 +20,7 @@ def status_undone(state: State, event: StatusUndone, record: Record) -> None:
         undoing.take_back(incident, said, said.crew, record)
         incident.heard_late_at = record.recorded_at
         incident.closing = "undone" if incident.closing else None
+        crews_changed(state, event, record)
 
 
 @folds(IncidentClosed)

@@ -19,6 +19,7 @@ from bama_shared.events.mutualaid.county import CoordinatorsPaged
 from bama_shared.events.mutualaid.mci import FirstInReported, HospitalAsked, Triage
 from bama_shared.events.mutualaid.polls import OfferRefused, PollOpened
 from bama_shared.state.aid import FirstIn
+from bama_shared.views.mci import mci_view
 from tests.harness.center import TO_THE_END, Center, partner, refused
 from tests.harness.regions import EAST, HOSPITALS, PARTNERS, TWO_UNITS, URGENT, table, town, unit
 
@@ -216,3 +217,30 @@ def test_the_patients_of_an_ambulance_that_breaks_down_are_sought_for_again(cras
     crash.report("P1", *steps, "out_of_service")
     assert crash.incident(SCENE).aid.mci.sent() == Triage()
     assert {each[1:] for each in asked(crash)} == {("ALS", "ambulance", 1)}
+
+
+def yellows_sent(center):
+    incident = center.incident(SCENE)
+    loads = mci_view(incident, incident.aid.mci).hospitals
+    return {load.hospital_id: load.sent.yellow for load in loads if load.sent.yellow}
+
+
+@pytest.mark.rule("MCI-5")
+@pytest.mark.parametrize(
+    ("then", "sent"),
+    [("recorded", {"near": 2}), ("arrives", {"near": 1}), ("diverts", {"far": 2}), ("breaks down", {})],
+)
+def test_a_tablets_transporting_counts_against_the_hospital_once(crash, then, sent):
+    report(crash, 0, 2)
+    crash.do(ReportCapacity(SCENE, "near", Triage()))
+    crash.report("A2", "on_scene")
+    crash.report("A2", "transporting", hospital_id="near")
+    assert yellows_sent(crash) == {"near": 1}
+    assert any("1 yellow more" in prompt.message for prompt in crash.prompts("MCI-5"))
+    if then in ("recorded", "diverts"):
+        crash.do(RecordTransport(SCENE, "A2", "near", Triage(yellow=2)))
+    if then == "diverts":
+        crash.report("A2", "transporting", hospital_id="far")
+    elif then != "recorded":
+        crash.report("A2", "at_hospital" if then == "arrives" else "out_of_service")
+    assert yellows_sent(crash) == sent

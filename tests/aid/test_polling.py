@@ -1,6 +1,7 @@
 import pytest
 
 from bama_dispatch.status import ReportStatus
+from bama_intake.ancillary import NoteContact
 from bama_intake.incidents import Close, Correct
 from bama_intake.merging import Merge
 from bama_mutualaid.answers import AnswerPoll, Offer
@@ -83,14 +84,48 @@ def test_asked_at_once_the_best_eta_goes_and_the_other_stands_down(second_eta_s,
 
 
 @pytest.mark.rule("BAMA-3")
-def test_a_yes_after_the_time_out_stands_down_and_that_partner_is_asked_next(center):
+@pytest.mark.parametrize("before", ["silence", "a no", "backing out", "a new priority"])
+def test_a_yes_however_late_is_taken_while_the_need_is_open(center, before):
     incident_id = center.call()
-    center.wait(seconds=31)
+    [south] = center.polls(incident_id)
+    if before == "silence":
+        center.wait(seconds=40)
+    elif before == "a no":
+        center.answer(south)
+    elif before == "backing out":
+        center.answer(south, "S3")
+        center.progress(south, "cleared")
+    else:
+        center.do(Correct(incident_id, priority=1))
+    center.answer(south, "S4")
+    assert (center.responding(incident_id), center.asking(incident_id)) == (["S4"], [])
+
+
+@pytest.mark.rule("BAMA-3")
+def test_a_late_yes_stands_down_once_the_need_is_met(center):
+    incident_id = center.call()
+    center.wait(seconds=40)
     south, north = center.polls(incident_id)
-    assert [each.late for each in center.answer(south, "S4")] == [True]
-    assert center.responding(incident_id) == []
-    center.answer(north)
-    assert center.asking(incident_id) == ["south"]
+    center.answer(north, "N1")
+    assert [refusal.late for refusal in center.answer(south, "S4")] == [True]
+    assert center.responding(incident_id) == ["N1"]
+
+
+@pytest.mark.rule("BAMA-3")
+def test_a_late_yes_for_the_old_place_stands_down(center):
+    incident_id = center.call()
+    [south] = center.polls(incident_id)
+    center.do(Correct(incident_id, placed=center.place("9 Hill Rd", NORTH)))
+    assert [refusal.late for refusal in center.answer(south, "S4")] == [True]
+
+
+@pytest.mark.rule("BAMA-3")
+def test_a_unit_offered_to_two_rounds_of_polling_is_not_told_to_stand_down(center):
+    incident_id = center.call()
+    center.wait(seconds=125)
+    first, _, second = center.polls(incident_id)
+    center.answer(first, "S4")
+    assert (list(center.answer(second, "S4")), center.responding(incident_id)) == ([], ["S4"])
 
 
 @pytest.mark.rule("BAMA-3")
@@ -164,6 +199,7 @@ def test_when_a_closer_unit_comes_free_the_eta_is_reconfirmed_and_the_closest_go
     if goes == "A1":
         assert center.responding(incident_id) == ["A1", "S4"]
         center.report("A1", "en_route")
+        center.do(NoteContact(incident_id, "south"))
     assert (center.responding(incident_id), center.prompts()) == ([goes], [])
 
 
@@ -211,7 +247,7 @@ def test_a_partner_known_to_be_unreachable_costs_no_time_and_is_phoned(center):
     center.do(NoteHealth(made.subscription_id, "HTTP 500"))
     assert center.asking(center.call("ILL1")) == ["south", "north"]
     assert [each.message for each in center.prompts("BAMA-2")] == [
-        "south cannot be reached. Phone it to ask for a BLS unit."
+        "Deliveries are failing. Phone South Ambulance to ask for a BLS unit."
     ]
 
 

@@ -40,7 +40,7 @@ def center():
         ("400 Block of Elm St", "A20 has the four hundred block of Elm"),
         ("Main St & Elm St", "A20 has Elm at Main"),
         ("Boston Medical Center", "A20 has Boston Medical Center"),
-        ("I-93 & Exit 20", "A20 has interstate ninety-three at exit twenty"),
+        ("I-93 & Exit 20", "A20 has interstate ninety-three northbound at exit twenty"),
     ],
 )
 def test_a_read_back_is_forgiven_its_form(address, said):

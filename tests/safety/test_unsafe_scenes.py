@@ -90,7 +90,7 @@ def test_a_crew_on_an_unsafe_scene_is_checked_on_every_five_minutes(center):
     center.do(MarkUnsafe(incident_id), center.crew("A1"))
     for _ in range(2):
         center.wait(seconds=299)
-        assert center.prompts() == []
+        assert [prompt.rule for prompt in center.prompts()] == ["ANC-6"]  # police have yet to be rung
         center.wait(seconds=1)
         assert [prompt.severity for prompt in center.prompts("WATCH-1")] == ["critical"]
         center.do(ConfirmWelfare(center.assignment("A1").id), center.crew("A1"))

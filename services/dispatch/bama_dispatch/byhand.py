@@ -20,7 +20,7 @@ from bama_shared.state.assignments import Assignment, Recommendation
 from bama_shared.state.coverage import TREATING_KINDS, Need, cover, first_aid_for
 from bama_shared.state.faults import unless_faulty
 from bama_shared.state.incidents import Incident
-from bama_shared.state.plan import require_order_from_scene
+from bama_shared.state.plan import require_no_aid_to_routine, require_order_from_scene
 from bama_shared.state.units import Unit
 
 
@@ -49,6 +49,7 @@ class AssignUnit:
         here = self.estimate.located.point
         if unit.incident_id == incident.id and self.en_route and unit.status == "dispatched":
             return [_rolling(incident, unit, unit.assignment_id, self.estimate, destination_of(state, unit))]
+        require_no_aid_to_routine(state, incident, unit)
         events = self._free(state, turn, incident, unit)
         need, overridden = self._need(state, turn, incident, unit)
         recommended = next(

@@ -7,6 +7,7 @@ from string import ascii_lowercase
 
 from rapidfuzz.distance import OSA
 
+from bama_dispatch.directions import lacks_direction
 from bama_shared.addresses.names import name_parts, readings
 from bama_shared.addresses.parsing import Address, parse_address
 from bama_shared.addresses.words import BOUNDS, DIRECTIONS, ORDINALS, STREET_TYPES, fold, spelled_out
@@ -54,6 +55,10 @@ def hear(text: str, unit_names: list[str], location: Location, areas: Collection
     problems = min(checks, key=len)
     if location.direction and (fault := _direction_fault(said, location.direction)):
         problems.append(fault)
+    if lacks_direction(location) and not _gives_a_direction(line, location):
+        problems.append(
+            'The direction was missing. None was entered: ask for it, or say "direction unknown".'
+        )
     problems += filter(None, (_apartment_fault(line, location), _area_fault(line, location, areas)))
     eta_s = float(eta[1]) * (1 if eta[2] else 60) if eta else None
     return Heard(
@@ -213,6 +218,13 @@ def _direction_fault(said: list[str], direction: str) -> str | None:
     return (
         f"The direction was {next((each for each in heard if each != wanted), 'missing')}: it is {direction}."
     )
+
+
+def _gives_a_direction(line: str, location: Location) -> bool:
+    """Owning that it is unknown will do, or a crew would be replaced for what nobody had told it."""
+    beyond_the_address = set(line.split()) - set(_tokens(fold(location.address or "")))
+    is_said = not beyond_the_address.isdisjoint((*BOUNDS, "north", "south", "east", "west"))
+    return is_said or bool(re.search(r"direction (?:is )?unknown|unknown direction|both directions", line))
 
 
 def _apartment_fault(line: str, location: Location) -> str | None:

@@ -12,11 +12,11 @@ from bama_shared.events.dispatch.safety import (
     NewsAcknowledged,
     WelfareConfirmed,
 )
-from bama_shared.events.intake.ancillary import AgencyRequested
 from bama_shared.geo import Point
 from bama_shared.runtime.rules import Concern, Turn
 from bama_shared.state import State
 from bama_shared.state.assignments import Assignment
+from bama_shared.state.reaching import agency_request, by_phone
 from bama_shared.state.visibility import require_own_unit, speaks_for_unit
 from bama_shared.vocabulary import POLICE
 
@@ -41,7 +41,7 @@ class DeclareEmergency:
         if incident := state.find(unit.incident_id or ""):
             asked = incident.ancillary.get(POLICE)
             if asked is None or asked.status != "requested":
-                events.append(AgencyRequested(incident.id, POLICE, by_hand=True))
+                events.append(agency_request(incident.id, incident.facts, POLICE, by_hand=True))
         return events
 
 
@@ -65,8 +65,9 @@ def emergencies(state: State, turn: Turn) -> Iterator[Concern]:
             where = f"{'near' if emergency.is_estimate else 'at'} {emergency.lat:.5f}, {emergency.lon:.5f}"
             on = f", on incident {unit.incident_id}" if unit.incident_id else ""
             message = (
-                f"EMERGENCY: {unit.id} needs help {where}{on}. Police are requested: make sure that they "
-                "are going. Raise the crew, and end the emergency once it is safe."
+                f"EMERGENCY: {unit.id} needs help {where}{on}. Police are requested: make sure with "
+                f"{by_phone(state.region, POLICE)} that they are going. "
+                "Raise the crew, and end the emergency once it is safe."
             )
             yield Concern("BAMA-6", f"{unit.id} {emergency.position}", message, None, unit.id, insists=True)
 

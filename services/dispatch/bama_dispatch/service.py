@@ -2,6 +2,7 @@ from bama_dispatch.assigning import recall_surplus
 from bama_dispatch.bookings import ReleaseBookings
 from bama_dispatch.chasing import chase_late_units, doubt_late_units
 from bama_dispatch.concerns import IdleClosures, dispatch_concerns
+from bama_dispatch.directions import missing_directions
 from bama_dispatch.duties import end_duties, long_standbys
 from bama_dispatch.matching.matcher import Matcher
 from bama_dispatch.meeting import LocatePatients
@@ -36,7 +37,14 @@ def service(resources: Resources) -> Service:
                 SendMustered(travel, tracker),
             ],
             planners=[Reviser(travel, tracker), Matcher(travel, tracker), move_up],
-            watches=[emergencies, dispatch_concerns, chase_late_units, IdleClosures(travel), long_standbys],
+            watches=[
+                emergencies,
+                missing_directions,
+                dispatch_concerns,
+                chase_late_units,
+                IdleClosures(travel),
+                long_standbys,
+            ],
         ),
         routers=[
             positions.router,

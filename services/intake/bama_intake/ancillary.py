@@ -4,18 +4,20 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from bama_intake.phoning import still_to_stand_down
 from bama_shared.errors import Conflict, Forbidden, NotFound, Refused
 from bama_shared.events import Event, Personal
-from bama_shared.events.intake.ancillary import AgencyCancelled, AgencyContacted, AgencyRequested
+from bama_shared.events.intake.ancillary import AgencyCancelled, AgencyContacted
 from bama_shared.region import Region
 from bama_shared.runtime.rules import Concern, Turn
 from bama_shared.state import State
 from bama_shared.state.incidents import Ancillary, Facts, Incident
+from bama_shared.state.reaching import agency_request
 from bama_shared.state.visibility import speaks_for_unit
 from bama_shared.vocabulary import POLICE
 
 FIRE = "fire"
-ON_THE_CAD = (FIRE, POLICE)  # they get requests and comments as events; any other is phoned
+ON_THE_CAD = (FIRE, POLICE)  # the first responders
 
 Finding = Literal["no_incident", "with_patient"]
 
@@ -38,7 +40,7 @@ def requests_for(
             or (for_hazard and not earlier.for_hazard)
             or (earlier.status == "cancelled" and retyped)
         ):
-            yield AgencyRequested(incident_id, agency, for_hazard)
+            yield agency_request(incident_id, facts, agency, for_hazard=for_hazard)
 
 
 def _asked(incident: Incident, agency: str) -> Ancillary:
@@ -63,7 +65,7 @@ class RequestAgency:
         return (
             []
             if earlier and earlier.status == "requested"
-            else [AgencyRequested(incident.id, self.agency, by_hand=True)]
+            else [agency_request(incident.id, incident.facts, self.agency, by_hand=True)]
         )
 
 
@@ -77,7 +79,7 @@ class CancelAgency:
     trained_rescuers: bool = False
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
-        incident = state.open_incident(self.incident_id)
+        incident = still_to_stand_down(state, self.incident_id)
         request, unit_id = _asked(incident, self.agency), self.unit_id or turn.actor.unit_id
         if request.status == "cancelled":
             raise Conflict(f"{self.agency} has been cancelled already.")
@@ -91,13 +93,17 @@ class CancelAgency:
             raise Refused("ANC-5", "Give the reason for cancelling, such as 'EMS with patient'.")
         if unit_id or turn.actor.role == "partner":
             self._check_from_the_field(state, incident, unit_id, turn)
-        elif self.agency in called_for(state.region, incident.facts):
+        elif incident.status == "open" and self.agency in called_for(state.region, incident.facts):
             raise Refused(
                 "ANC-2",
                 f"{incident.type} still calls for {self.agency}. "
                 "Correct the type first, or name the unit that asks from the scene.",
             )
-        return [AgencyCancelled(incident.id, self.agency, self.reason.strip(), unit_id)]
+        return [
+            AgencyCancelled(
+                incident.id, self.agency, self.reason.strip(), unit_id, incident.type, incident.location
+            )
+        ]
 
     def _check_from_the_field(
         self, state: State, incident: Incident, unit_id: str | None, turn: Turn
@@ -126,18 +132,14 @@ class NoteContact:
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
         incident = state.find(self.incident_id) or state.open_incident(self.incident_id)
-        _asked(incident, self.agency)
+        if not incident.aid.has_asked(self.agency):
+            _asked(incident, self.agency)
         return [AgencyContacted(incident.id, self.agency, personal=Personal.of_remarks(self.remarks))]
 
 
 def ancillary_concerns(incident: Incident, state: State) -> Iterator[Concern]:
     for each in incident.ancillary.values():
         cause, cancelled = f"{each.agency} {each.position}", each.status == "cancelled"
-        if each.agency not in ON_THE_CAD and not each.contacted and (incident.status == "open" or cancelled):
-            what = "cancel it" if cancelled else "request it"
-            yield Concern(
-                "ANC-6", cause, f"Contact {each.agency} directly to {what}, and note it.", incident.id
-            )
         settled = cancelled or each.for_hazard or each.by_hand or incident.status != "open"
         if not settled and each.agency not in called_for(state.region, incident.facts):
             yield Concern(

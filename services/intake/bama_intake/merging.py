@@ -22,6 +22,7 @@ from bama_shared.events.intake.patients import PatientsAdded
 from bama_shared.runtime.rules import Turn
 from bama_shared.state import State
 from bama_shared.state.incidents import Call, Facts, Incident
+from bama_shared.state.reaching import agency_request
 from bama_shared.state.sites import may_be_elsewhere
 from bama_shared.vocabulary import SCENE
 
@@ -69,7 +70,11 @@ class Merge:
                 and ours.status == "cancelled"
                 and each.agency not in asked
             ):
-                events.append(AgencyRequested(kept.id, each.agency, each.for_hazard, each.by_hand))
+                events.append(
+                    agency_request(
+                        kept.id, facts, each.agency, for_hazard=each.for_hazard, by_hand=each.by_hand
+                    )
+                )
         events += relay_on_merging(state, merged, kept)
         return [IncidentMerged(merged.id, kept.id, personal=Personal.of_remarks(self.remarks)), *events]
 

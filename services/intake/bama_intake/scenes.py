@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from bama_shared.errors import Conflict, NotFound
 from bama_shared.events import Event, Personal
-from bama_shared.events.intake.ancillary import AgencyRequested
 from bama_shared.events.intake.scenes import RemarkRelayed, SceneSafe, SceneUnsafe
 from bama_shared.runtime.rules import Concern, Turn
 from bama_shared.state import State, news
 from bama_shared.state.incidents import Incident
+from bama_shared.state.reaching import agency_request
 from bama_shared.state.visibility import is_responding
 from bama_shared.vocabulary import POLICE, Danger
 
@@ -64,7 +64,10 @@ def _lacks_police(incident: Incident, _: State) -> bool:
 
 
 def request_police(state: State, turn: Turn) -> Iterator[Event]:
-    return (AgencyRequested(incident.id, POLICE, by_hand=True) for incident in state.where(_lacks_police))
+    return (
+        agency_request(incident.id, incident.facts, POLICE, by_hand=True)
+        for incident in state.where(_lacks_police)
+    )
 
 
 def said_on(state: State, incident: Incident) -> list[str]:

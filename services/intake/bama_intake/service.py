@@ -3,6 +3,7 @@ from bama_intake.incidents import close_served, reopen_stranded
 from bama_intake.link_watch import unconfirmed_links
 from bama_intake.lower_calls import lower_calls
 from bama_intake.neighbors import answer_neighbors
+from bama_intake.phoning import agencies_to_ring
 from bama_intake.places.lists import build_geocoder
 from bama_intake.places.placing import Placer
 from bama_intake.repeats import repeated_calls
@@ -28,7 +29,14 @@ def service(resources: Resources) -> Service:
         Rules(
             "intake",
             reactions=[close_served, reopen_stranded, request_police],
-            watches=[watch_patients, call_taking_concerns, unconfirmed_links, repeated_calls, lower_calls],
+            watches=[
+                agencies_to_ring,
+                watch_patients,
+                call_taking_concerns,
+                unconfirmed_links,
+                repeated_calls,
+                lower_calls,
+            ],
         ),
         routers=[
             calls.router,

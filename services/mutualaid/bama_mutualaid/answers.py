@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from bama_mutualaid.phoning import lacks_destination
 from bama_mutualaid.polling import is_wanted, rivals, stood_down
 from bama_mutualaid.searches import want_of
 from bama_shared.errors import Conflict, Invalid, NotFound, Refused
@@ -21,19 +22,21 @@ from bama_shared.runtime.rules import Turn
 from bama_shared.state import State
 from bama_shared.state.aid import Poll
 from bama_shared.state.assignments import Assignment, AssignmentStatus
+from bama_shared.state.care import FINDINGS
 from bama_shared.state.coverage import Need
 from bama_shared.state.incidents import Incident
-from bama_shared.state.plan import require_order_from_scene
+from bama_shared.state.plan import may_give_aid, require_order_from_scene
 from bama_shared.state.visibility import speaks_for_agency
 from bama_shared.times import after
 from bama_shared.vocabulary import ClearingReason, Level
 
 NEXT: dict[AssignmentStatus, tuple[Progress, ...]] = {
-    "dispatched": ("en_route", "delayed", "on_scene", "cleared"),
-    "en_route": ("en_route", "delayed", "on_scene", "cleared"),
-    "on_scene": ("transporting", "delayed", "cleared"),
+    "dispatched": ("en_route", "delayed", "on_scene", "transporting", "at_hospital", "cleared"),
+    "en_route": ("en_route", "delayed", "on_scene", "transporting", "at_hospital", "cleared"),
+    "on_scene": ("transporting", "delayed", "at_hospital", "cleared"),
     "transporting": ("transporting", "delayed", "at_hospital", "cleared"),
-    "at_hospital": ("delayed", "cleared"),
+    "at_hospital": ("at_hospital", "delayed", "cleared"),
+    "completed": ("transporting", "at_hospital", "cleared"),
 }
 
 
@@ -81,23 +84,30 @@ class AnswerPoll:
             if poll.status in ("open", "declined"):
                 return [PollDeclined(*ids)] if poll.status == "open" else []
             raise Conflict(f"This poll is {poll.status}, and needs no answer.")
-        # The answer may come in the instant before the rules would have ended the poll.
-        ending: list[Event] = []
-        if poll.status == "open" and not is_wanted(state, incident, poll):
-            ending = [PollWithdrawn(*ids)]
-        elif poll.status == "open" and poll.expires_at <= turn.now:
-            ending = [PollExpired(*ids)]
-        if ending or poll.status != "open":
-            return [
-                *ending,
-                *(OfferRefused(*ids, each.call_sign, each.eta_s, late=True) for each in self.offers),
-            ]
+        if not (poll.status_at(turn.now) == "open" and is_wanted(state, incident, poll)):
+            return self._late(state, turn, incident, poll)
         events = list(self._take(state, turn, incident, poll, self.offers))
         return (
             events
             if any(isinstance(each, PollAccepted) for each in events)
             else [PollWithdrawn(*ids), *events]
         )
+
+    def _late(self, state: State, turn: Turn, incident: Incident, poll: Poll) -> list[Event]:
+        """BAMA-3. A unit that was taken on another of its agency's polls must not be told to stand down."""
+        ids = (poll.id, incident.id, poll.agency_id)
+        coming = {
+            unit.unit_id
+            for unit in incident.response.active
+            if unit.agency_id == poll.agency_id and unit.covers
+        }
+        offers = tuple(offer for offer in self.offers if offer.call_sign not in coming)
+        if _need_is_open(state, turn, incident, poll):
+            return list(self._take(state, turn, incident, poll, offers))
+        ending: list[Event] = []
+        if poll.status == "open":  # the answer came in the instant before the rules would have ended it
+            ending = [PollExpired(*ids) if is_wanted(state, incident, poll) else PollWithdrawn(*ids)]
+        return [*ending, *(OfferRefused(*ids, offer.call_sign, offer.eta_s, late=True) for offer in offers)]
 
     def _again(self, state: State, turn: Turn, incident: Incident, poll: Poll) -> list[Event]:
         if not self.offers:
@@ -108,6 +118,11 @@ class AnswerPoll:
         extra = tuple(each for each in self.offers if each.call_sign not in coming)
         if incident.status == "open" and any(each.reason == "breakdown" for each in units_of(incident, poll)):
             return list(self._take(state, turn, incident, poll, extra))  # its replacement
+        turned_back = {unit.unit_id for unit in units_of(incident, poll) if unit.reason == "stood_down"}
+        if _need_is_open(state, turn, incident, poll) and turned_back.isdisjoint(
+            offer.call_sign for offer in extra
+        ):
+            return list(self._take(state, turn, incident, poll, extra))
         return [
             OfferRefused(poll.id, incident.id, poll.agency_id, each.call_sign, each.eta_s, late=False)
             for each in extra
@@ -148,6 +163,17 @@ class AnswerPoll:
             yield accepted
 
 
+def _need_is_open(state: State, turn: Turn, incident: Incident, poll: Poll) -> bool:
+    """What the partner was asked for is still wanted, at the place that it was given."""
+    return (
+        any(want_of(need) == want_of(poll) for need in incident.coverage.open)
+        and poll.place is not None
+        and poll.place.point == incident.place(poll.site).point
+        and state.region.call_type(incident.type).emergency
+        and may_give_aid(state, poll.agency_id, incident, poll.level, turn.now)
+    )
+
+
 def _has_a_use(incident: Incident, offered: PollAccepted, poll: Poll) -> bool:
     """Whether it meets an open need, or takes the place of a unit that the rules sent and has not arrived."""
     coverage = incident.coverage
@@ -183,7 +209,7 @@ class ReportProgress:
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
         incident, poll = find_poll(state, turn.actor, self.poll_id)
-        unit = _unit(incident, poll, self.call_sign)
+        unit = self._owing_a_destination(incident, poll) or _unit(incident, poll, self.call_sign)
         if self.status == unit.status and self.eta_s is None and self.hospital_id in (None, unit.hospital_id):
             return []
         if self.status not in NEXT[unit.status]:
@@ -194,9 +220,10 @@ class ReportProgress:
             raise Invalid(
                 "BAMA-4: give the `reason` for clearing without a transport, such as refused or no_patient."
             )
-        if self.status == "cleared" and unit.on_its_way and self.reason != "breakdown":
+        skips = self._skips(unit)
+        if self.status == "cleared" and unit.on_its_way and self.reason != "breakdown" and not skips:
             require_order_from_scene(incident, turn.actor, self.ordered_by, f"cancel {unit.unit_id}")
-        if self.status == "transporting" and unit.kind == "fly_car":
+        if self.status in ("transporting", "at_hospital") and unit.kind == "fly_car":
             raise Refused("BRM-2", f"{unit.unit_id} is a fly car, which cannot transport.")
         eta_s = self.eta_s if self.status in ("en_route", "delayed") else None
         return [
@@ -210,9 +237,31 @@ class ReportProgress:
                 eta_s,
                 self.hospital_id,
                 self.reason,
+                skips,
                 personal=Personal.of_remarks(self.remarks),
             )
         ]
+
+    def _skips(self, unit: Assignment) -> bool:
+        """Whether it tells of a patient, or of a journey, of which the unit's last report did not."""
+        if self.status == "cleared":
+            has_carried = self.reason == "transported" and unit.kind != "fly_car"
+            return (unit.on_its_way and self.reason in FINDINGS) or (
+                unit.status == "on_scene" and has_carried
+            )
+        if self.status == "at_hospital":
+            return unit.on_its_way or unit.status == "on_scene"
+        return self.status == "transporting" and unit.on_its_way
+
+    def _owing_a_destination(self, incident: Incident, poll: Poll) -> Assignment | None:
+        """BAMA-4: a unit that has cleared may still say where it took its patient."""
+        named = [unit for unit in units_of(incident, poll) if self.call_sign in (None, unit.unit_id)]
+        owing = [unit for unit in named if lacks_destination(unit)]
+        return (
+            owing[0]
+            if self.hospital_id and len(owing) == 1 and not any(unit.active for unit in named)
+            else None
+        )
 
 
 @dataclass(frozen=True)

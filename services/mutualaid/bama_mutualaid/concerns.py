@@ -5,10 +5,12 @@ from collections.abc import Iterator
 from bama_mutualaid.mci import COLOURS
 from bama_mutualaid.polling import partners_on_the_way
 from bama_mutualaid.searches import searches, sought
+from bama_shared.events.mutualaid.mci import Triage
 from bama_shared.runtime.rules import Concern, Turn
 from bama_shared.state import State
 from bama_shared.state.aid import Mci, less
 from bama_shared.state.assignments import Assignment
+from bama_shared.state.capacity import sent_to_hospitals
 from bama_shared.state.coverage import Need
 from bama_shared.state.deadlines import deadline
 from bama_shared.state.incidents import Incident
@@ -123,7 +125,7 @@ def _of(incident: Incident, state: State) -> list[Concern]:
     found: list[tuple[str, str, str]] = []
     found += _asked_in_vain(incident)
     if incident.is_mass_casualty and incident.aid.mci:
-        found += _mass_casualty(incident.aid.mci, state)
+        found += _mass_casualty(incident, incident.aid.mci, state)
     unreached = (
         each
         for each in state.region.coordinators
@@ -182,7 +184,7 @@ def _unsought(incident: Incident, state: State, need: Need) -> tuple[str, str, s
     return None
 
 
-def _mass_casualty(mci: Mci, state: State) -> Iterator[tuple[str, str, str]]:
+def _mass_casualty(incident: Incident, mci: Mci, state: State) -> Iterator[tuple[str, str, str]]:
     def name(hospital_id: str) -> str:
         hospital = state.region.hospital_by_id.get(hospital_id)
         return (hospital and hospital.name) or hospital_id
@@ -195,8 +197,9 @@ def _mass_casualty(mci: Mci, state: State) -> Iterator[tuple[str, str, str]]:
             hospital_id,
             f"Ask {name(hospital_id)} how many red, yellow and green patients it will take.",
         )
+    sent = sent_to_hospitals(incident, mci)
     for hospital_id, capacity in mci.capacity.items():
-        room = less(capacity, mci.sent(hospital_id))
+        room = less(capacity, sent.get(hospital_id, Triage()))
         if over := [f"{-getattr(room, colour)} {colour}" for colour in COLOURS if getattr(room, colour) < 0]:
             yield (
                 "MCI-5",

@@ -17,6 +17,11 @@ PAGED = 2
 MOST_MINOR_PATIENTS = 3
 
 
+def _may_be_many(incident: Incident) -> bool:
+    """Before triage, each patient of a call of the top priority may be a red one."""
+    return len(incident.open_patients) > (1 if incident.priority == 1 else MOST_MINOR_PATIENTS)
+
+
 def _triggers(incident: Incident, region: Region) -> Iterator[Trigger]:
     report, request = incident.aid.mci.report if incident.aid.mci else None, incident.request
     if report and (
@@ -25,7 +30,10 @@ def _triggers(incident: Incident, region: Region) -> Iterator[Trigger]:
         yield "patients"
     if request and (request.patients or 0) > MOST_MINOR_PATIENTS:
         yield "patients"
-    if report and report.trapped:
+    if not report and _may_be_many(incident):
+        yield "patients"
+    is_rescue = region.call_type(incident.type).is_entrapment or "confined_space" in incident.facts.hazards
+    if is_rescue or (report and report.trapped):
         yield "extrication"
     if "hazmat" in incident.facts.hazards:
         yield "hazmat"

@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from msgspec.structs import asdict, replace
 
 from bama_shared.events import Event
-from bama_shared.events.intake.ancillary import AgencyRequested
 from bama_shared.events.intake.incidents import IncidentUpdated
 from bama_shared.state.incidents import Incident
+from bama_shared.state.reaching import agency_request
 from bama_shared.vocabulary import Hazard
 
 _NONE = re.compile(r"\W*(?:none|no|nil|n/a|no hazards?|none (?:seen|known))?\W*", re.IGNORECASE)
@@ -35,4 +35,4 @@ def hazards_reported(incident: Incident, reported: tuple[str, ...]) -> Iterator[
     yield IncidentUpdated(("hazards",), incident_id=incident.id, **asdict(facts))
     fire = incident.ancillary.get("fire")
     if fire is None or not fire.for_hazard:
-        yield AgencyRequested(incident.id, "fire", for_hazard=True)
+        yield agency_request(incident.id, facts, "fire", for_hazard=True)

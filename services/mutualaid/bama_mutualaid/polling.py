@@ -29,6 +29,7 @@ from bama_shared.vocabulary import SCENE, DoubtCause, Level
 
 
 def _poll(state: State, turn: Turn, incident: Incident, need: Need, agency_id: str) -> PollOpened:
+    rules, is_rung = state.region.rules, state.agency(agency_id).landline
     return PollOpened(
         turn.new_id("poll"),
         incident.id,
@@ -38,7 +39,7 @@ def _poll(state: State, turn: Turn, incident: Incident, need: Need, agency_id: s
         incident.type,
         incident.priority,
         incident.place(need.site),
-        after(turn.now, state.region.rules.poll_answer_s),
+        after(turn.now, rules.poll_landline_s if is_rung else rules.poll_answer_s),
         ground_for(state, incident, need),
         aid=_aid_kind(incident, need),
         hazards=incident.facts.hazards,

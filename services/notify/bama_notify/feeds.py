@@ -8,7 +8,7 @@ from bama_notify.eido import CONTENT_TYPE, eido_of
 from bama_shared.errors import Invalid
 from bama_shared.events import Actor, Record
 from bama_shared.events.catalogue import CATALOGUE
-from bama_shared.events.cloudevents import TYPE_PREFIX, cloud_event
+from bama_shared.events.cloudevents import cloud_event
 from bama_shared.events.mutualaid.polls import PollEvent, PollOpened
 from bama_shared.events.notify.notices import AnnouncementPosted, AnnouncementUpdated
 from bama_shared.events.notify.subscriptions import SubscriptionTested
@@ -16,18 +16,13 @@ from bama_shared.geo import Area, Point
 from bama_shared.runtime.node import Node
 from bama_shared.state.incidents import Incident
 from bama_shared.state.notices import Subscription
+from bama_shared.state.reaching import matches_type
 from bama_shared.state.visibility import is_staff, may_hear
-
-
-def _matches(type_name: str, patterns: Sequence[str]) -> bool:
-    return any(
-        f"{type_name}.".startswith(each.removeprefix(TYPE_PREFIX).rstrip(".*") + ".") for each in patterns
-    )
 
 
 def check_types(patterns: Sequence[str]) -> tuple[str, ...]:
     for pattern in patterns:
-        if not any(_matches(name, [pattern]) for name in CATALOGUE):
+        if not any(matches_type(name, [pattern]) for name in CATALOGUE):
             raise Invalid(f"No event type begins with {pattern!r}. GET /v1/asyncapi lists them.")
     return tuple(patterns)
 
@@ -57,7 +52,7 @@ class Feed:
             wanted = event.subscription_id == self.subscription_id
         else:
             wanted = may_hear(self.listener, record, node.state) and (
-                not self.types or _matches(event.type_name(), self.types)
+                not self.types or matches_type(event.type_name(), self.types)
             )
         if not wanted:
             return None

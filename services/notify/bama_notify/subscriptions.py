@@ -21,6 +21,7 @@ from bama_shared.runtime.rules import Concern, Turn
 from bama_shared.state import State
 from bama_shared.state.incidents import Incident
 from bama_shared.state.notices import Subscription
+from bama_shared.state.reaching import by_phone
 from bama_shared.state.visibility import require_own_agency, speaks_for_agency
 
 MOST_FOR_AN_AGENCY = 200
@@ -138,7 +139,7 @@ def undelivered(state: State, turn: Turn) -> Iterator[Concern]:
                 yield Concern(
                     "BAMA-2",
                     f"phone {cause}",
-                    f"{agency_id} cannot be reached. Phone it {what}.",
+                    f"Deliveries are failing. Phone {by_phone(state.region, agency_id)} {what}.",
                     incident.id,
                     agency_id=agency_id,
                 )
@@ -149,8 +150,5 @@ def _urgent(incident: Incident) -> Iterator[tuple[str, str, str]]:
     for poll in asked.values():
         if poll.status == "open" or (poll.status == "expired" and incident.coverage.open):
             yield poll.agency_id, poll.agency_id, f"to ask for a {poll.level} unit"
-    for each in incident.response.assignments.values():
-        if each.poll_id and each.reason == "stood_down":
-            yield each.agency_id, each.id, f"to stand down {each.unit_id}"
     if incident.aid.tones and incident.coverage.open:
         yield from ((each, each, "to pass on the tone") for each in incident.aid.tones.first_due)

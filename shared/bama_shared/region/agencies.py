@@ -17,6 +17,10 @@ class Agency(Table):
     id: Id
     name: str = ""
     reached: Literal["direct", "polled"] = "direct"
+    phone: str | None = Field(
+        default=None, min_length=1, max_length=64, description="given in prompts to ring it"
+    )
+    landline: bool = Field(default=False, description="BAMA-2: it is polled by telephone")
     territory: Territory = ()
     als_territory: Territory = Field(default=(), description="BRM-3: where it gives ALS first response")
     reserves_core: bool = Field(default=False, description="BRM-4")

@@ -15,10 +15,11 @@ _FAMILIES = {
 }
 _HAZARDS: dict[Hazard, str] = {
     "fire": r"\bfire\b",
-    "hazmat": r"hazmat|hazardous",
+    "hazmat": r"hazmat|hazardous|^8[b-d]\d|^29d4(?!\d)",
     "confined_space": r"confined",
     "tunnel": r"tunnel",
 }
+_ENTRAPMENT = r"entrap|extricat|trapped|pinned|^22[bd]|^29d5(?!\d)"
 
 
 class CallType(Table):
@@ -34,6 +35,7 @@ class CallType(Table):
     family: str | None = Field(default=None, description="types that callers confuse: crash, fire, injury")
     hazards: tuple[Hazard, ...] | None = Field(default=None, description="ANC-1")
     cardiac_arrest: bool | None = Field(default=None, description="ANC-4")
+    entrapment: bool | None = Field(default=None, description="BRM-13")
     eido_type: str | None = Field(default=None, description="its code in NENA's common incident types")
     nemsis_complaint: str | None = Field(default=None, pattern=r"^2301\d{3}$", description="eDispatch.01")
 
@@ -51,6 +53,10 @@ class CallType(Table):
         if self.hazards is not None:
             return self.hazards
         return tuple(hazard for hazard, words in _HAZARDS.items() if self.sounds_like(words))
+
+    @cached_property
+    def is_entrapment(self) -> bool:
+        return self.sounds_like(_ENTRAPMENT) if self.entrapment is None else self.entrapment
 
     @cached_property
     def is_arrest(self) -> bool:

@@ -55,6 +55,11 @@ def _references(region: Region) -> Iterator[Mistake]:
     for index, agency in enumerate(region.agencies):
         for preferred in agency.prefers:
             yield from must_name(("agencies", index, "prefers"), preferred, "agencies", agencies)
+        if agency.landline and (agency.reached != "polled" or agency.center or not agency.phone):
+            advice = (
+                'only an agency with reached = "polled", a `phone` and no `center` is polled by landline.'
+            )
+            yield Mistake(("agencies", index, "landline"), advice)
     for index, station in enumerate(region.stations):
         yield from must_name(("stations", index, "agency"), station.agency, "agencies", agencies)
     for index, unit in enumerate(region.units):

@@ -12,6 +12,7 @@ class Rules(Table):
     en_route_prompt_s: Seconds = Field(default=120, description="ACK-6")
     prompt_again_s: Seconds = Field(default=120, gt=0, description="for a resolved one that a call waits on")
     poll_answer_s: Seconds = Field(default=30, gt=0, description="BAMA-2: silence this long is a no")
+    poll_landline_s: Seconds = Field(default=120, gt=0, description="BAMA-2: the same, for one that is rung")
     poll_again_s: Seconds = Field(default=60, gt=0, description="BAMA-2: the pause after all have declined")
     poll_at_once: int = Field(default=1, ge=1, description="BAMA-2: partners asked together for priority 1")
     poll_when_extended: bool = Field(default=False, description="BAMA-1: also when our own ETA is extended")

@@ -7,6 +7,7 @@ from bama_shared.events.intake.incidents import Resource
 from bama_shared.events.mutualaid.county import CrewRole, Trigger
 from bama_shared.events.mutualaid.mci import CommandRole, Triage, Wanted
 from bama_shared.events.mutualaid.polls import AidKind
+from bama_shared.location import Location
 from bama_shared.state.needs import Loading
 from bama_shared.vocabulary import SCENE, Ground, Level
 
@@ -32,10 +33,21 @@ class Poll(Struct, omit_defaults=True):
     offered_late: bool = False
     assignment_ids: tuple[str, ...] = ()
     site: str = SCENE
+    place: Location | None = None  # where the partner was told to go
+    position: int = 0
+    rung: bool = False
 
     def status_at(self, now: datetime) -> PollStatus:
         """By the clock, since its expiry may be yet to be written."""
         return "expired" if self.status == "open" and self.expires_at <= now else self.status
+
+
+class TurnedBack(Struct, frozen=True):
+    """A partner's unit that was stood down."""
+
+    agency_id: str
+    call_sign: str
+    position: int
 
 
 class ResourceRequest(Struct):
@@ -114,3 +126,12 @@ class Aid(Struct, omit_defaults=True):
     triggers: tuple[Trigger, ...] = ()
     coordinator_ids: tuple[str, ...] = ()
     leadership_paged: bool = False
+    turned_back: tuple[TurnedBack, ...] = ()  # since each one's agency was last rung
+
+    def has_asked(self, agency: str) -> bool:
+        """By its id in lower case, as a contact names it."""
+        asked = (
+            *(poll.agency_id for poll in self.polls.values()),
+            *(unit.agency_id for unit in self.turned_back),
+        )
+        return agency in map(str.lower, asked)

@@ -54,6 +54,7 @@ class Ancillary(Struct, omit_defaults=True):
     for_hazard: bool = False
     by_hand: bool = False
     contacted: bool = False
+    moved_position: int = 0  # where the place changed, if it has since the last contact
     comment: str | None = None
 
 

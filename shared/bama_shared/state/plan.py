@@ -9,6 +9,7 @@ from bama_shared.state.coverage import Need
 from bama_shared.state.incidents import Incident
 from bama_shared.state.model import State
 from bama_shared.state.network import Membership
+from bama_shared.state.units import Unit
 from bama_shared.state.visibility import speaks_for_unit
 from bama_shared.vocabulary import LEVEL_RANK, Ground, Level
 
@@ -80,6 +81,17 @@ def require_order_from_scene(incident: Incident, actor: Actor, ordered_by: str |
         raise Refused("MCI-4", f"Only someone on scene may {what}. Give their unit as `ordered_by`.")
 
 
+def require_no_aid_to_routine(state: State, incident: Incident, unit: Unit) -> None:
+    """BRM-6. A unit that stands by for the primary agency counts as that agency's own."""
+    primaries = incident.facts.primary_agency_ids
+    is_aid = bool(primaries) and (unit.held_for or unit.agency_id) not in primaries
+    if is_aid and not state.region.call_type(incident.type).emergency:
+        raise Refused(
+            "BRM-6",
+            f"Mutual aid is for emergencies, never for routine transport. Send a unit of {' or '.join(primaries)}.",
+        )
+
+
 def ground_for(state: State, incident: Incident, need: Need) -> Ground:
     """BRM-6: why the primary agency is not meeting this need itself."""
     for request in incident.aid.requests.values():
@@ -95,7 +107,8 @@ def ground_for(state: State, incident: Incident, need: Need) -> Ground:
     free = [each for each in suitable if each.is_free]
     if free and not all(each.must_muster for each in free):
         return "faster_response"
-    if LEVEL_RANK[need.level] > 0:
+    is_short_of_skill = not suitable or free or any(unit.incident_id == incident.id for unit in suitable)
+    if LEVEL_RANK[need.level] > 0 and is_short_of_skill:
         return "level_of_care"
     if free or any(each.reason == "off_shift" for each in suitable):
         return "crew_shortage"

@@ -57,6 +57,7 @@ def may_see(actor: Actor, incident: Incident) -> bool:
     agencies = (*(each.agency_id for each in incident.aid.polls.values()), *incident.facts.primary_agency_ids)
     return (
         is_responding(actor, incident)
+        or any(speaks_for_agency(actor, agency) for agency in incident.ancillary)
         or any(speaks_for_agency(actor, each) for each in agencies)
         or any(may_see_assignment(actor, incident, each) for each in incident.response.assignments.values())
     )
@@ -77,6 +78,9 @@ def audience(state: State, event: Event) -> tuple[str, ...]:
         if event.shared_with == "responders":
             agencies.update(each.agency_id for each in incident.response.active)
             agencies.update(incident.facts.primary_agency_ids, _toned(incident))
+            agencies.update(
+                asked.agency for asked in incident.ancillary.values() if asked.status == "requested"
+            )
         if event.shared_with == "responders" or isinstance(event, _TOLD_TO_THE_REQUESTER):
             agencies.update(request.agency_id for request in incident.requests)
     return tuple(sorted(each for each in agencies if each in state.region.agency_by_id))

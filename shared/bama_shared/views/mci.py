@@ -2,7 +2,9 @@ from datetime import datetime
 
 from msgspec.structs import replace
 
+from bama_shared.events.mutualaid.mci import Triage
 from bama_shared.state.aid import Mci, less
+from bama_shared.state.capacity import sent_to_hospitals
 from bama_shared.state.incidents import Incident
 from bama_shared.state.needs import count_by_colour
 from bama_shared.vocabulary import Level
@@ -62,7 +64,8 @@ class MciView(View):
 
 
 def mci_view(incident: Incident, mci: Mci) -> MciView:
-    hospital_ids = dict.fromkeys([*mci.told, *mci.capacity, *(each.hospital_id for each in mci.transports)])
+    sent = sent_to_hospitals(incident, mci)
+    hospital_ids = dict.fromkeys([*mci.told, *mci.capacity, *sent])
     waiting = (incident.response.assignments[each] for each in mci.staged if each not in mci.committed)
     if incident.format1 or not mci.report or incident.status != "open":
         remaining, wanted = mci.report and less(mci.report.patients, mci.sent()), mci.wanted
@@ -82,7 +85,7 @@ def mci_view(incident: Incident, mci: Mci) -> MciView:
             "wanted": wanted,
             "staged": [each.unit_id for each in waiting if each.active],
             "hospitals": [
-                {"hospital_id": each, "capacity": mci.capacity.get(each), "sent": mci.sent(each)}
+                {"hospital_id": each, "capacity": mci.capacity.get(each), "sent": sent.get(each, Triage())}
                 for each in hospital_ids
             ],
             "transports": mci.transports,

@@ -120,5 +120,5 @@ def _candidate(entry: _Entry, direction: str | None, cost: float) -> Candidate:
         neighborhood=landmark.neighborhood,
         zip=landmark.zip,
         direction=direction,
-        limited_access=landmark.transit and bool(entry.direction or direction),
+        limited_access=landmark.transit,
     )

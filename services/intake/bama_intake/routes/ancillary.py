@@ -46,7 +46,7 @@ async def cancel_agency(desk: Responder, incident_id: str, agency: str, asked: C
 async def note_contact(
     desk: Dispatcher, incident_id: str, agency: str, note: Remarks | None = None
 ) -> Response:
-    """ANC-6: the agency was reached directly."""
+    """ANC-6: the agency, or a partner that was polled, was reached directly."""
     return await changed(
         desk, incident_id, NoteContact(incident_id, agency.lower(), note.remarks if note else None)
     )

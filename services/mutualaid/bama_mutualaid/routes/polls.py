@@ -135,7 +135,7 @@ async def get_poll(desk: Anyone, poll_id: str) -> PollInFull:
 
 @router.post("/{poll_id}/answer", response_model=PollInFull)
 async def answer_poll(desk: DispatcherOrPartner, poll_id: str, answer: PollAnswer) -> Response:
-    """A yes that comes late or second is recorded, and answered with 409: stand down."""
+    """A yes is taken while the need is open. Otherwise it is recorded, and answered with 409: stand down."""
     body = await desk.commit(
         AnswerPoll(poll_id, answer.offers), lambda state, events: _view(state, desk.actor, poll_id, events)
     )

@@ -1,4 +1,6 @@
 from bama_shared.events.record import Event
+from bama_shared.location import Location
+from bama_shared.vocabulary import Hazard
 
 
 class AncillaryEvent(Event):
@@ -16,6 +18,10 @@ class AgencyRequested(AncillaryEvent, tag="ancillary.requested.v1"):
 
     for_hazard: bool = False
     by_hand: bool = False
+    call_type: str | None = None
+    priority: int | None = None
+    location: Location | None = None
+    hazards: tuple[Hazard, ...] = ()
 
 
 class AgencyCancelled(AncillaryEvent, tag="ancillary.cancelled.v1"):
@@ -23,6 +29,8 @@ class AgencyCancelled(AncillaryEvent, tag="ancillary.cancelled.v1"):
 
     comment: str
     unit_id: str | None = None
+    call_type: str | None = None
+    location: Location | None = None
 
 
 class AgencyContacted(AncillaryEvent, tag="ancillary.contacted.v1"):

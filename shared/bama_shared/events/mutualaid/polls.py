@@ -86,6 +86,7 @@ class AidProgressed(AidEvent, tag="aid.progressed.v1"):
     eta_s: float | None = None
     hospital_id: str | None = None
     reason: ClearingReason | None = None
+    skips: bool = False  # the steps before it were not reported, and are taken as done
 
 
 class AidStoodDown(AidEvent, tag="aid.stood_down.v1"):

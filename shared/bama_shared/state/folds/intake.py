@@ -270,4 +270,5 @@ def agency_cancelled(state: State, event: AgencyCancelled, record: Record) -> No
 
 @folds(AgencyContacted)
 def agency_contacted(state: State, event: AgencyContacted, record: Record) -> None:
-    state.held(event.incident_id).ancillary[event.agency].contacted = True
+    if asked := state.held(event.incident_id).ancillary.get(event.agency):
+        asked.contacted, asked.moved_position = True, 0

@@ -50,6 +50,8 @@ def poll_opened(state: State, event: PollOpened, record: Record) -> None:
         event.aid,
         event.by_hand,
         site=event.site,
+        place=event.location,
+        position=record.position,
     )
 
 
@@ -103,18 +105,20 @@ def aid_progressed(state: State, event: AidProgressed, record: Record) -> None:
     incident = state.held(event.incident_id)
     assignment = incident.response.assignments[event.assignment_id]
     assignment.hospital_id = event.hospital_id or assignment.hospital_id
+    if not assignment.active:  # only its destination was still wanted
+        return
     if event.eta_s is not None and assignment.on_its_way:
         assignment.eta_s, assignment.due_at = event.eta_s, after(record.at, event.eta_s)
         assignment.extended = event.eta_s >= state.region.rules.extended_eta_s
         assignment.reconfirmed = assignment.queried_at is not None
     if event.status == "cleared":
-        care.release(incident, assignment, event.reason, record.at)
+        care.release(incident, assignment, event.reason, record.at, skips=event.skips)
     elif event.status == "delayed":
         assignment.advise(record.at, event.eta_s)
     else:
         if event.eta_s is not None and assignment.standing == "doubted":
             assignment.standing = "relied_on"
-        care.progress(incident, assignment, event.status, record.at)
+        care.progress(incident, assignment, event.status, record.at, skips=event.skips)
 
 
 @folds(AidStoodDown)
@@ -169,6 +173,6 @@ def timeline_starts_over(state: State, event: IncidentReopened, record: Record) 
         return
     incident = state.held(event.incident_id)
     requests = incident.aid.requests if event.split_from else {}
-    incident.aid = Aid(incident.aid.polls, requests)
+    incident.aid = Aid(incident.aid.polls, requests, turned_back=incident.aid.turned_back)
     if kept := state.find(event.split_from or ""):
         kept.aid.requests = {key: each for key, each in kept.aid.requests.items() if key not in requests}

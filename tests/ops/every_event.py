@@ -1,5 +1,7 @@
 """A short shift in which every type of event happens. `make formats` stores its log."""
 
+from datetime import timedelta
+
 from bama_dispatch import duties, safety
 from bama_dispatch.cancelling import CancelAls
 from bama_dispatch.moveup import PostUnit
@@ -7,12 +9,12 @@ from bama_dispatch.queries import ConfirmStatus
 from bama_dispatch.readback import ReadBack
 from bama_dispatch.status import AdviseDelay
 from bama_dispatch.undo import UndoStatus
-from bama_intake import ancillary, calls, incidents, merging, patients, premises, scenes
+from bama_intake import ancillary, calls, corrections, incidents, merging, paper, patients, premises, scenes
 from bama_intake.bookings import Book
 from bama_mutualaid import channels, coordinators, crosstalk, mci, membership, resources, reviews, timeline
 from bama_notify import announcements, rollcalls, subscriptions
 from bama_review.erasure import NoteErasure
-from bama_shared.events import Actor
+from bama_shared.events import Actor, Personal
 from bama_shared.events.intake.incidents import HelpRequest, Resource
 from bama_shared.events.mutualaid.mci import Triage
 from bama_shared.events.notify.notices import Notice
@@ -30,7 +32,16 @@ TABLES = (PARTNERS, CHEST, HOSPITALS, table("coordinators", id="c1", **WEST), '[
 
 def play():
     center = Center(town(TWO_UNITS, *TABLES))
-    for part in (_call_taking, _aid, _mass_casualty, _network, _patients, _shift_work, _other_settings):
+    for part in (
+        _call_taking,
+        _aid,
+        _mass_casualty,
+        _network,
+        _patients,
+        _shift_work,
+        _corrections,
+        _other_settings,
+    ):
         part(center)
         center.wait(seconds=5)
     return center
@@ -168,6 +179,29 @@ def _shift_work(center):
     center.do(duties.WithdrawSpare("S1"))
     booked = center.do(Book(center.entry("ILL3", "9 Elm St"), center.engine.now))[0]
     center.do(incidents.Close(booked.incident_id, "cancelled"))
+
+
+def _corrections(center):
+    do, now = center.do, center.engine.now
+    times = {"dispatched": now - timedelta(minutes=9), "on_scene": now - timedelta(minutes=5)}
+    sent = paper.WrittenUnit("A1", times, now, hospital_id="near")
+    written = paper.EnterFromPaper(
+        times["dispatched"],
+        "ILL2",
+        center.place("9 Ash St", WEST).location,
+        (sent,),
+        personal=Personal(remarks="fell"),
+    )
+    filed = center.incident(do(written)[0].incident_id)
+    [assignment_id] = filed.response.assignments
+    do(corrections.CorrectTimes(filed, "misread", assignment_id, {"on_scene": now - timedelta(minutes=4)}))
+    do(corrections.CorrectDestination(filed, None, assignment_id, "far"))
+    do(corrections.CorrectDisposition(filed, None, "handed_over"))
+    do(corrections.CorrectCallback(filed, None, "617-555-0143"))
+    do(corrections.StrikeRemark(filed, None, filed.personal_positions[0]))
+    number = center.call(address="11 Ash St", hazards=("hazmat",))
+    do(incidents.Correct(number, removal_reason="only steam"))
+    do(incidents.Close(number, "cancelled"))
 
 
 def _other_settings(center):

@@ -11,6 +11,7 @@ import typer
 
 from bama.calllogs import LoggedCall, ReadOptions, read_call_log
 from bama.calllogs.flags import Columns, DateOrder, Encoding, Types
+from bama.calllogs.paper import PaperLog, read_paper
 from bama_shared.errors import Invalid
 
 app = typer.Typer(help="Read the call logs that other dispatch systems export.", no_args_is_help=True)
@@ -35,6 +36,57 @@ def read(
     print("\n".join(log.summary(most_rows=None)), file=sys.stderr)
     if (log.bad_rows and not log.calls) or (strict and (log.bad_rows or log.flawed_rows)):
         raise typer.Exit(1)
+
+
+@app.command("catch-up")
+def catch_up(
+    file: Annotated[Path, typer.Argument(help="One row for each unit sent: CSV, TSV, xlsx or JSON Lines.")],
+    url: Annotated[str | None, typer.Option(envvar="BAMA_URL", help="The running center.")] = None,
+    token: Annotated[str | None, typer.Option(envvar="BAMA_TOKEN", help="A dispatcher's.")] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="Print what was read, and enter nothing.")
+    ] = False,
+    timezone: Annotated[
+        str | None, typer.Option(help="The zone of local times, if not the region's.")
+    ] = None,
+    columns: Columns = None,
+    date_order: DateOrder = None,
+    encoding: Encoding = None,
+    sheet: Annotated[str | None, typer.Option(help="The workbook's sheet, if not the likeliest.")] = None,
+) -> None:
+    """Enter responses that were kept on paper. Nobody is sent, and it is safe to run twice."""
+    options = ReadOptions.from_flags(columns, None, date_order, encoding, sheet)
+    if dry_run and timezone:
+        log = read_paper(file, _zone(timezone), options)
+    elif url and token:
+        log = _through_center(file, url, token, timezone, options, dry_run=dry_run)
+    else:
+        raise Invalid(
+            "Give the center's --url and a --token; or, only to read the file, --dry-run and --timezone."
+        )
+    if dry_run:
+        sys.stdout.writelines(json.dumps(response.body) + "\n" for response in log.responses)
+    for remark in (*log.notes, *sorted(log.bad_rows, key=lambda bad: bad.line)):
+        print(remark, file=sys.stderr)
+    if log.bad_rows:
+        sys.exit("bama: the calls on those lines were left out. Mend them, and run the whole file again.")
+    if not log.responses:
+        raise Invalid(f"{file.name} has no rows under its header.")
+
+
+def _through_center(
+    file: Path, url: str, token: str, timezone: str | None, options: ReadOptions, *, dry_run: bool
+) -> PaperLog:
+    import httpx
+
+    from bama.calllogs.catching_up import enter_all, region_of
+
+    with httpx.Client(base_url=url, headers={"Authorization": f"Bearer {token}"}, timeout=30) as http:
+        region = region_of(http)
+        log = read_paper(file, _zone(timezone or region["timezone"]), options)
+        for outcome in () if dry_run else enter_all(http, log, region):
+            print(outcome)
+    return log
 
 
 def _zone(name: str) -> ZoneInfo:

@@ -40,6 +40,8 @@ class Responses:
     def add(self, incident: Incident) -> None:
         first = first_there(incident)
         self._partners += bool(first and first.poll_id)
+        if first and "on_scene" in first.skipped:  # reached, at a time that nobody knows
+            return
         self._by_priority[incident.priority].append(
             seconds_between(received_at(incident), first.times["on_scene"]) if first else None
         )

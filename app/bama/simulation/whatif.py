@@ -39,7 +39,7 @@ async def recording_of(source: Source, since: datetime | None, until: datetime |
             continue
         responses.add(incident)
         diversions += incident.response.units_lost
-        busy_s = between(first.times["on_scene"], first.times.get("completed")) if first else None
+        busy_s = between(first.known_times.get("on_scene"), first.times.get("completed")) if first else None
         calls.append(
             LoggedCall(
                 incident.id,

@@ -1,10 +1,12 @@
 """Working out what an incident is, at first and after each change (DUP-5)."""
 
 from collections.abc import Iterable
+from dataclasses import replace as amend
 
 from msgspec.structs import asdict, replace
 
 from bama_intake.ancillary import requests_for
+from bama_intake.places.correcting import APARTMENT_DROPPED
 from bama_intake.places.placing import Placed
 from bama_shared.events import Event, Personal
 from bama_shared.events.intake.incidents import Change, Flag, IncidentUpdated
@@ -70,6 +72,11 @@ def with_place(facts: Facts, region: Region, placed: Placed) -> Facts:
         primary_agency_ids=region.primaries_at(location.point),
     )
     return with_hazards(facts, ["tunnel"]) if "tunnel" in (location.address or "").lower().split() else facts
+
+
+def with_apartment(facts: Facts, apartment: str | None) -> Facts:
+    flags = tuple(flag for flag in facts.flags if not flag.message.startswith(APARTMENT_DROPPED))
+    return replace(facts, location=amend(facts.location, apartment=apartment), flags=flags)
 
 
 def with_hazards(facts: Facts, hazards: Iterable[Hazard]) -> Facts:

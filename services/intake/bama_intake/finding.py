@@ -6,6 +6,7 @@ from bama_shared.events import Actor
 from bama_shared.log import FileQuery, Log
 from bama_shared.search import terms_of
 from bama_shared.state import State
+from bama_shared.state.correcting import notes_of
 from bama_shared.state.incidents import Incident
 from bama_shared.state.visibility import is_responding, is_staff, may_see, may_see_assignment
 
@@ -38,6 +39,8 @@ async def _in_memory(held: list[Incident], log: Log, actor: Actor, query: FileQu
 
     def has_the_terms(incident: Incident) -> bool:
         told = [details[at] for at in readable.get(incident.id, ()) if at in details]
+        if told and not is_staff(actor):
+            told = list(notes_of(incident, details).values())
         sent = incident.response.assignments.values()
         return query.terms <= terms_of(
             incident, told, [unit for unit in sent if may_see_assignment(actor, incident, unit)]

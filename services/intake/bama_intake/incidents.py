@@ -2,16 +2,17 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from dataclasses import replace as amend
 
 from msgspec.structs import asdict, replace
 
 from bama_intake.ancillary import requests_for
-from bama_intake.facts import update, with_hazards, with_place, with_type
+from bama_intake.facts import update, with_apartment, with_hazards, with_place, with_type
 from bama_intake.places.placing import Placed
 from bama_intake.scenes import relay
 from bama_shared.errors import Conflict, Invalid, NotFound, Refused
 from bama_shared.events import Event, Personal
+from bama_shared.events.intake.ancillary import AgencyRequested
+from bama_shared.events.intake.corrections import HazardRemoved
 from bama_shared.events.intake.incidents import (
     Change,
     ChangeBroadcast,
@@ -20,9 +21,10 @@ from bama_shared.events.intake.incidents import (
     IncidentReopened,
     RemarkAdded,
 )
+from bama_shared.region import Region
 from bama_shared.runtime.rules import Turn
 from bama_shared.state import State, news
-from bama_shared.state.incidents import Incident
+from bama_shared.state.incidents import Facts, Incident
 from bama_shared.state.visibility import is_responding
 from bama_shared.vocabulary import Hazard
 
@@ -51,6 +53,8 @@ class Correct:
     hazards: tuple[Hazard, ...] = ()
     access: str | None = None
     remarks: str | None = None
+    # With a reason, `hazards` is the whole list, and the incident's others are removed.
+    removal_reason: str | None = None
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
         incident, region = state.open_incident(self.incident_id), state.region
@@ -70,13 +74,37 @@ class Correct:
         if self.placed:
             facts = with_place(facts, region, self.placed)
         elif self.apartment is not None:
-            facts = replace(facts, location=amend(facts.location, apartment=self.apartment or None))
-        personal = Personal(remarks=self.remarks, access=self.access)
+            facts = with_apartment(facts, self.apartment.strip() or None)
+        removed = self._mistaken(incident, facts, region)
+        facts = replace(facts, hazards=tuple(kind for kind in facts.hazards if kind not in removed))
+        remarks = "\n".join(filter(None, (self.remarks, None if removed else self.removal_reason))) or None
+        access = "; ".join(filter(None, (self.access, self.placed.access if self.placed else None))) or None
+        personal = Personal(remarks=remarks, access=access)
         stated: dict[Change, object] = {"type": self.type, "priority": self.priority, "location": self.placed}
         named = tuple(name for name, value in stated.items() if value)
-        events = update(region, incident, facts, new_access=bool(self.access), personal=personal, named=named)
-        events = events or ([RemarkAdded(incident.id, personal=personal)] if self.remarks else [])
-        return [*events, *relay(incident, [self.remarks])]
+        events = update(region, incident, facts, new_access=bool(access), personal=personal, named=named)
+        if removed:
+            still = requests_for(region, incident.id, facts)
+            kept = {
+                asked.agency for asked in still if isinstance(asked, AgencyRequested) and asked.for_hazard
+            }
+            held = (asked.agency for asked in incident.ancillary.values() if asked.for_hazard)
+            released = tuple(agency for agency in held if agency not in kept)
+            why = Personal.of_remarks(self.removal_reason)
+            events.append(HazardRemoved(incident.id, removed, released, personal=why))
+        events = events or ([RemarkAdded(incident.id, personal=personal)] if remarks else [])
+        return [*events, *relay(incident, [remarks])]
+
+    def _mistaken(self, incident: Incident, facts: Facts, region: Region) -> tuple[Hazard, ...]:
+        if not self.removal_reason:
+            return ()
+        removed = tuple(kind for kind in incident.facts.hazards if kind not in self.hazards)
+        if inherent := [kind for kind in removed if kind in region.call_type(facts.call_type).known_hazards]:
+            raise Refused(
+                "ANC-1",
+                f"The type {facts.call_type} brings the hazard {inherent[0]}. Correct the `type` too.",
+            )
+        return removed
 
 
 @dataclass(frozen=True)
@@ -125,6 +153,7 @@ def reopening(
         EarlierCall(each.id, each.position, each.received_at, each.type, each.location, each.external_id)
         for each in incident.calls.values()
     )
+    holder = state.find(split_from or "") or incident
     reopened = IncidentReopened(
         incident.opened_at,
         calls,
@@ -132,6 +161,7 @@ def reopening(
         tuple(incident.absorbed),
         split_from,
         max(1, sum(patient.assignment_id is None for patient in incident.patients)),
+        amendments=tuple(dict.fromkeys((*incident.amendments, *holder.amendments))),
         incident_id=incident.id,
         personal=Personal.of_remarks(remarks),
         **asdict(incident.facts),

@@ -9,6 +9,7 @@ from bama_shared.events import Event, Personal
 from bama_shared.events.intake.scenes import RemarkRelayed, SceneSafe, SceneUnsafe
 from bama_shared.runtime.rules import Concern, Turn
 from bama_shared.state import State, news
+from bama_shared.state.correcting import notes_of
 from bama_shared.state.incidents import Incident
 from bama_shared.state.reaching import agency_request
 from bama_shared.state.visibility import is_responding
@@ -71,7 +72,7 @@ def request_police(state: State, turn: Turn) -> Iterator[Event]:
 
 
 def said_on(state: State, incident: Incident) -> list[str]:
-    details = (state.personal[at] for at in incident.personal_positions if at in state.personal)
+    details = notes_of(incident, state.personal).values()
     return [text for told in details for text in (told.remarks, told.patient) if text]
 
 

@@ -4,10 +4,21 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import Any, TypeVar
 
+from bama_review import correction_sentences
 from bama_shared.events import Event
 from bama_shared.events.core import prompts, setup
 from bama_shared.events.dispatch import assignments, duties, safety, units
-from bama_shared.events.intake import ancillary, bookings, calls, incidents, patients, premises, scenes
+from bama_shared.events.intake import (
+    ancillary,
+    bookings,
+    calls,
+    corrections,
+    incidents,
+    paper,
+    patients,
+    premises,
+    scenes,
+)
 from bama_shared.events.mutualaid import county, mci, network, polls
 from bama_shared.events.notify import notices
 from bama_shared.region import Region
@@ -59,6 +70,9 @@ class Names:
     def hospital(self, hospital_id: str) -> str:
         hospital = self._region.hospital_by_id.get(hospital_id)
         return hospital.name or hospital_id if hospital else hospital_id
+
+    def moment(self, at: datetime) -> str:
+        return f"{at.astimezone(self._region.zone):%d %b %H:%M:%S}"
 
     def status(
         self, status: str, hospital_id: str | None, reason: str | None, eta_s: float | None = None
@@ -172,6 +186,13 @@ _say(
 )
 _say(incidents.IncidentClosed, lambda e, _: f"Incident {e.incident_id} closed: {words(e.disposition)}.")
 _say(calls.CallReceived, _received)
+_say(corrections.TimeCorrected, correction_sentences.time)
+_say(corrections.DestinationCorrected, correction_sentences.destination)
+_say(corrections.DispositionCorrected, correction_sentences.disposition)
+_say(corrections.CallbackCorrected, lambda e, _: f"Corrected: the callback number of {e.call_id}.")
+_say(corrections.RemarkStruck, lambda e, _: f"The remark at position {e.remark_position} was struck.")
+_say(corrections.HazardRemoved, lambda e, _: f"Removed as a mistake: {', '.join(map(words, e.hazards))}.")
+_say(paper.PaperEntered, correction_sentences.from_paper)
 _say(
     calls.CallUnlinked, lambda e, _: f"A call was unlinked from incident {e.incident_id}, and became {e.to}."
 )

@@ -9,7 +9,8 @@ from typing import Protocol
 
 from bama_review.exports import Chain, read_export
 from bama_shared.errors import Invalid, NotFound
-from bama_shared.events import Record
+from bama_shared.events import Event, Record
+from bama_shared.events.catalogue import CATALOGUE
 from bama_shared.events.intake.incidents import IncidentMerged
 from bama_shared.log import Log
 from bama_shared.log.entries import unseal
@@ -24,6 +25,8 @@ class Source(Protocol):
     def pages(self, after: int) -> AsyncIterator[Iterator[Record]]: ...
 
     async def records_of(self, incident_id: str) -> list[Record]: ...
+
+    def of_kinds(self, kinds: tuple[type[Event], ...], after: int) -> AsyncIterator[Record]: ...
 
 
 class LogSource:
@@ -43,6 +46,13 @@ class LogSource:
         ):
             records += map(unseal, entries)
         return records
+
+    async def of_kinds(self, kinds: tuple[type[Event], ...], after: int) -> AsyncIterator[Record]:
+        types = [name for name, kind in CATALOGUE.items() if issubclass(kind, kinds)]
+        while entries := await self._log.read(after, PAGE, types=types):
+            for entry in entries:
+                yield unseal(entry)
+            after = entries[-1].position
 
 
 def lines_of(path: Path) -> Iterator[bytes]:
@@ -91,6 +101,11 @@ class FileSource:
 
     async def records_of(self, incident_id: str) -> list[Record]:
         return [each for each in self._records() if incident_id in each.event.incident_ids()]
+
+    async def of_kinds(self, kinds: tuple[type[Event], ...], after: int) -> AsyncIterator[Record]:
+        for record in islice(self._records(), after, None):
+            if isinstance(record.event, kinds):
+                yield record
 
 
 async def history_of(source: Source, incident_id: str) -> list[Record]:

@@ -32,6 +32,7 @@ class Batch:
     answers: list[Answer] = field(default_factory=list)
     files: dict[str, Incident] = field(default_factory=dict)  # ended incidents that changed, by id
     unfiled: set[str] = field(default_factory=set)  # reopened incidents
+    corrections: list[Record] = field(default_factory=list)  # of files whose incidents have left memory
 
 
 @dataclass(frozen=True)
@@ -139,6 +140,9 @@ class Log(Protocol):
 
     async def save_files(self, incidents: Collection[Incident]) -> None:
         """Replace the files of these ended incidents, when the read table is being rebuilt."""
+
+    async def correct_files(self, corrections: Collection[Record]) -> None:
+        """Apply corrections to the files of incidents that have left memory, when they are being rebuilt."""
 
     async def snapshot(self, version: str, up_to: int | None = None) -> bytes | None:
         """The latest snapshot of this version at or before the position."""

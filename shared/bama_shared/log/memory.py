@@ -12,6 +12,7 @@ from bama_shared.events import Personal, Record
 from bama_shared.log.entries import GENESIS, Entry, read_personal, unseal
 from bama_shared.log.files import dump_file, load_file
 from bama_shared.log.interface import CALL_TYPES, Answer, Batch, FileQuery, Locked
+from bama_shared.state.correcting import corrected
 from bama_shared.state.incidents import Incident
 
 
@@ -49,6 +50,10 @@ class MemoryLog:
         self.entries += batch.entries
         self.records += batch.records
         self._answers |= {answer.key: (time.monotonic(), answer) for answer in batch.answers}
+        for record in batch.corrections:
+            number = int(record.event.incident_ids()[0])
+            if stored := self._files.get(number):
+                self._files[number] = dump_file(corrected(load_file(stored), [record]))
         self._files |= {int(each.id): dump_file(each) for each in batch.files.values()}
         for incident_id in batch.unfiled:
             self._files.pop(int(incident_id), None)
@@ -123,6 +128,9 @@ class MemoryLog:
 
     async def save_files(self, incidents: Collection[Incident]) -> None:
         self.commit(Batch(files={each.id: each for each in incidents}))
+
+    async def correct_files(self, corrections: Collection[Record]) -> None:
+        self.commit(Batch(corrections=list(corrections)))
 
     async def snapshot(self, version: str, up_to: int | None = None) -> bytes | None:
         keys = [key for key in self._snapshots if key[0] == version and (up_to is None or key[1] <= up_to)]

@@ -9,7 +9,7 @@ from bama_shared.events import Personal, Record
 from bama_shared.log.database import Database
 from bama_shared.log.entries import Entry, read_personal, unseal, unseal_lines
 from bama_shared.log.files import load_file
-from bama_shared.log.interface import FileQuery, Locked
+from bama_shared.log.interface import Batch, FileQuery, Locked
 from bama_shared.log.postgres_writing import ENTRIES, erase_details, holding_lock, store_files, take_lock
 from bama_shared.state.incidents import Incident
 
@@ -122,6 +122,11 @@ class PostgresLog:
         if incidents:
             async with self.database.driver() as driver, holding_lock(driver):
                 await store_files(driver, incidents)
+
+    async def correct_files(self, corrections: Collection[Record]) -> None:
+        if corrections:
+            async with self.lock(await self.head()) as locked:
+                await locked.append(Batch(corrections=list(corrections)))
 
     async def snapshot(self, version: str, up_to: int | None = None) -> bytes | None:
         latest = sa.select(_snapshots.c.state).where(_snapshots.c.version == version)

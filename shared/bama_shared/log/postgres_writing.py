@@ -12,6 +12,7 @@ from bama_shared.errors import Corrupt
 from bama_shared.log.entries import GENESIS, Entry, read_personal
 from bama_shared.log.files import dump_file, load_file
 from bama_shared.log.interface import CALL_TYPES, Answer, Batch, external_ids, searchable_address
+from bama_shared.log.postgres_correcting import corrected_files
 from bama_shared.search import spelled_address, terms_of
 from bama_shared.state.incidents import Incident
 
@@ -96,6 +97,7 @@ class LockedPostgres:
                 [entry.personal for entry in batch.entries if entry.personal],
                 *(list(zip(*batch.answers, strict=True)) or [(), (), (), ()]),
             )
+        await store_files(self.driver, await corrected_files(self.driver, batch.corrections))
         await store_files(self.driver, batch.files.values())
         if batch.unfiled:
             numbers = [int(each) for each in batch.unfiled]

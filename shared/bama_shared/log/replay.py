@@ -5,8 +5,10 @@ from collections import deque
 from collections.abc import AsyncIterator, Iterator
 
 from bama_shared.events import Record
+from bama_shared.events.intake.corrections import RecordCorrected
 from bama_shared.log.interface import Batch, Log
 from bama_shared.state import State, evolve, snapshots
+from bama_shared.state.correcting import corrected
 
 PAGE = 2_000
 SNAPSHOT_EVERY = 10_000
@@ -44,6 +46,7 @@ async def restore(log: Log) -> State:
         batch, saved = Batch(), state.position // SNAPSHOT_EVERY
         for record in page:
             fold_and_file(state, record, batch)
+        await log.correct_files(batch.corrections)
         await log.save_files(batch.files.values())
         if state.position // SNAPSHOT_EVERY > saved:
             await save_snapshot(log, state)
@@ -67,6 +70,11 @@ def fold_and_file(state: State, record: Record, batch: Batch, strict: bool = Fal
         elif incident_id in was_not_open and incident_id in state.incidents:
             batch.files.pop(incident_id, None)
             batch.unfiled.add(incident_id)
+        elif isinstance(record.event, RecordCorrected) and incident_id not in state.incidents:
+            if incident_id in batch.files:
+                batch.files[incident_id] = corrected(batch.files[incident_id], [record])
+            else:
+                batch.corrections.append(record)
 
 
 async def _from_snapshot(log: Log, position: int | None) -> State:

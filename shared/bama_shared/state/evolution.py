@@ -63,6 +63,8 @@ def _forget_ended(state: State) -> None:
     for incident in state.ended.values():
         if incident.closed_at and incident.closed_at > horizon:
             break
+        if incident.paper and incident.paper.entered_at > horizon:
+            break
         if not incident.response.active and all(
             each.status != "open" for each in incident.aid.polls.values()
         ):

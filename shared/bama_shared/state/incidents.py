@@ -6,7 +6,7 @@ from typing import Literal
 from msgspec import Struct, field
 
 from bama_shared.events.intake.calls import Instructions, Likeness
-from bama_shared.events.intake.incidents import Change, Flag, HelpRequest
+from bama_shared.events.intake.incidents import Amendment, Change, Flag, HelpRequest
 from bama_shared.location import Location
 from bama_shared.state.aid import Aid, Transport
 from bama_shared.state.assignments import LOST, Response
@@ -64,6 +64,13 @@ class Format1(Struct, omit_defaults=True):
     marks: dict[str, list[Literal["additional", "promised", "astray", "lapsed"]]] = {}
 
 
+class Paper(Struct, frozen=True):
+    """Of a response that was entered after it was over."""
+
+    entered_at: datetime
+    digest: str
+
+
 class Incident(Struct, dict=True, omit_defaults=True):
     """All that is known of one incident. Cached properties are dropped by each event that concerns it."""
 
@@ -100,6 +107,9 @@ class Incident(Struct, dict=True, omit_defaults=True):
     closing: Literal["by_rule", "undone"] | None = None  # unless a person closed it
     format1: Format1 | None = None
     booking: Booking | None = None
+    corrected_position: int = 0  # of the last correction of its record
+    amendments: list[Amendment] = []
+    paper: Paper | None = None
 
     @property
     def type(self) -> str:

@@ -11,6 +11,7 @@ from bama_shared.web.guard import Guard
 from bama_shared.web.limits import REQUESTS_PER_S
 from bama_shared.web.problems import RESPONSES, Problem, answer_with_problems
 from bama_shared.web.routes import health, metrics, region, tokens
+from bama_shared.web.unheeded import Unheeded
 
 _IDEMPOTENCY_KEY = {
     "name": "Idempotency-Key",
@@ -43,6 +44,7 @@ def build_app(
         app.include_router(router)
     answer_with_problems(app)
     app.add_middleware(Express, routers=routers)
+    app.add_middleware(Unheeded)
     app.add_middleware(Guard, requests_per_s=requests_per_s)
     own = app.openapi
     app.openapi = cache(lambda: build_app(all_routers()).openapi() if all_routers else _with_headers(own()))  # type: ignore[method-assign]

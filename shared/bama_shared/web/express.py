@@ -64,7 +64,8 @@ class Express:
         if scope.get("method") == "POST" and (b"content-type", b"application/json") in scope["headers"]:
             for way in self._ways:
                 if (match := way.route.path_regex.fullmatch(scope["path"])) and (body := way.read(scope)):
-                    request = Request({**scope, "route": way.route}, receive)
+                    scope["route"] = way.route
+                    request = Request(scope, receive)
                     response = await way.answer(request, match.groupdict(), body)
                     return await response(scope, receive, send)
         return await self._app(scope, receive, send)

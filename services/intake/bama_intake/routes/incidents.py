@@ -20,6 +20,7 @@ from bama_shared.location import Location
 from bama_shared.log import FileQuery
 from bama_shared.runtime.rules import Command
 from bama_shared.search import wanted_terms
+from bama_shared.state.correcting import note_positions, notes_of
 from bama_shared.state.incidents import IncidentStatus
 from bama_shared.state.visibility import is_responding
 from bama_shared.views.incidents import IncidentView, incident_view
@@ -38,7 +39,10 @@ class MergeInto(Remarks):
 class Correction(Where, Remarks):
     type: Line | None = None
     priority: int | None = Field(default=None, ge=1, le=9)
-    hazards: list[Hazard] = Field(default=[], max_length=20, description="Added; a hazard is never removed")
+    hazards: list[Hazard] = Field(
+        default=[], max_length=20, description="Added. With a `reason`, those left out are removed"
+    )
+    reason: Text | None = Field(default=None, description="Why the hazards that are left out were a mistake")
     access: Text | None = None
 
 
@@ -140,7 +144,7 @@ async def get_incident(desk: Anyone, incident_id: str) -> IncidentInFull:
     await add_for_those_going(desk, view, incident)
     if is_responding(desk.actor, incident):
         view.calls = [CallView.model_validate(each) for each in incident.calls.values()]
-        details = await desk.node.log.personal(list(incident.personal_positions))
+        details = notes_of(incident, await desk.node.log.personal(note_positions(incident)))
         view.notes = [Note(position=position, **asdict(details[position])) for position in sorted(details)]
     return view
 
@@ -149,7 +153,10 @@ async def get_incident(desk: Anyone, incident_id: str) -> IncidentInFull:
 async def correct_incident(desk: Dispatcher, incident_id: str, new: Correction) -> Response:
     """Change what is given. The response and the ancillary agencies are worked out again."""
     await desk.node.replica.catch_up()
-    old = desk.state.open_incident(incident_id).location
+    incident, reason = desk.state.open_incident(incident_id), (new.reason or "").strip() or None
+    lists_hazards, old = "hazards" in new.model_fields_set, incident.location
+    if lists_hazards and incident.facts.hazards and not (new.hazards or reason):
+        raise Invalid("To remove a hazard, give a `reason`, and in `hazards` those that remain.")
     command = Correct(
         incident_id,
         new.type,
@@ -158,7 +165,8 @@ async def correct_incident(desk: Dispatcher, incident_id: str, new: Correction) 
         new.apartment,
         tuple(new.hazards),
         new.access,
-        new.remarks,
+        "\n".join(filter(None, (new.remarks, None if lists_hazards else reason))) or None,
+        reason if lists_hazards else None,
     )
     return await changed(desk, incident_id, command)
 

@@ -70,7 +70,12 @@ def timeline_chart(report: IncidentReport) -> Chart:
             *([("now", end)] if sent.active else []),
         ]
         label = sent.unit_id if sent.poll_id is None else f"{sent.agency} {sent.unit_id}"
-        rows.append((label, [bar(a, b, _PHASES[status]) for (status, a), (_, b) in pairwise(steps)]))
+        bars = [
+            bar(began, ended, _PHASES[status])
+            for (status, began), (following, ended) in pairwise(steps)
+            if status not in sent.skipped and following not in sent.skipped
+        ]
+        rows.append((label, bars))
     step_s = next((each for each in _TICKS_S if span_s / each <= 9), span_s / 9)
     first = datetime.fromtimestamp((start.timestamp() // step_s + 1) * step_s, start.tzinfo)
     ticks = [(x_of(at), at) for n in range(10) if (at := first + timedelta(seconds=n * step_s)) <= end]

@@ -35,6 +35,7 @@ def _against_targets(incident: Incident, records: list[Record], region: Region) 
                 "before dispatch": spans.call_handling_s,
                 "turnout": spans.turnout_s,
                 "travel": spans.travel_s,
+                "staged": spans.staged_s,
             }
             shares = ", ".join(f"{spoken(seconds)} {name}" for name, seconds in parts.items() if seconds)
             yield (
@@ -63,7 +64,7 @@ def _against_targets(incident: Incident, records: list[Record], region: Region) 
 
 def _of_units(incident: Incident, region: Region) -> Iterator[tuple[str, str]]:
     for each in incident.response.assignments.values():
-        turnout_s = between(each.dispatched_at, each.times.get("en_route")) or 0
+        turnout_s = between(each.dispatched_at, each.known_times.get("en_route")) or 0
         if turnout_s > region.rules.en_route_prompt_s and not (each.choice and each.choice.by == "tone"):
             advised = "It had advised a delay." if each.delay_advised else "No delay was advised."
             yield (

@@ -14,17 +14,19 @@ from bama_shared.events import Actor, Record
 from bama_shared.events.core.setup import PersonalErased
 from bama_shared.events.dispatch.assignments import NeedQueued, UnitAssigned, UnitRecalled
 from bama_shared.events.intake.calls import CallUpdated
+from bama_shared.events.intake.corrections import RecordCorrected
 from bama_shared.events.mutualaid.network import ReviewFiled, ReviewOpened
 from bama_shared.geo import Point, distance_m
 from bama_shared.location import Location
 from bama_shared.region import Region
 from bama_shared.state import State
+from bama_shared.state.correcting import corrected
 from bama_shared.state.incidents import Incident
 from bama_shared.views.incidents import IncidentView, incident_view
 from bama_shared.views.units import AssignmentView, UnitView, assignment_view, listed_units, unit_view
 from bama_shared.web.bodies import View
 
-_MAY_COME_LONG_AFTER = (ReviewOpened, ReviewFiled, PersonalErased, CallUpdated)
+_MAY_COME_LONG_AFTER = (ReviewOpened, ReviewFiled, PersonalErased, CallUpdated, RecordCorrected)
 LONGEST_PLAN = 500  # events
 _STAFF = Actor.system("review")
 
@@ -104,7 +106,9 @@ async def open_case(source: Source, incident_id: str) -> Case:
     last = [each for each in own if not isinstance(each.event, _MAY_COME_LONG_AFTER)]
     incident = None
     while incident is None:  # a prompt may be cleared after its incident has left memory
-        incident = (await source.state(last.pop().position)).find(incident_id)
+        state = await source.state(last.pop().position)
+        incident = state.find(incident_id)
+    incident = corrected(incident, (record for record in own if record.position > state.position))
     chosen = next((each for each in records if isinstance(each.event, UnitAssigned | NeedQueued)), own[0])
     return Case(incident, records, await source.state(await _before_plan(source, chosen)), chosen.recorded_at)
 
@@ -148,7 +152,7 @@ def incident_report(case: Case, *, personal: bool = False) -> IncidentReport:
             for each in sent.values()
         ],
         fleet_at=case.chosen_at,
-        fleet=_fleet(case),
+        fleet=[] if incident.paper else _fleet(case),
         polls=[
             PollLine(
                 agency=names.agency(each.agency_id),

@@ -2,7 +2,9 @@
 
 from datetime import datetime
 
-from bama_shared.state.assignments import Assignment
+from pydantic import Field
+
+from bama_shared.state.assignments import Assignment, AssignmentStatus
 from bama_shared.state.incidents import Incident
 from bama_shared.web.bodies import View
 
@@ -15,6 +17,7 @@ class Intervals(View):
     transport_s: float | None
     hospital_s: float | None
     response_s: float | None
+    staged_s: float = Field(default=0, description="Held short of an unsafe scene; not a part of `travel_s`")
 
 
 def between(start: datetime | None, end: datetime | None) -> float | None:
@@ -33,13 +36,18 @@ def first_there(incident: Incident) -> Assignment | None:
 
 
 def intervals_of(incident: Incident, sent: Assignment) -> Intervals:
-    at, received = sent.times.get, received_at(incident)
+    """None begins or ends at a step that was skipped."""
+    at, received = sent.known_times.get, received_at(incident)
+    set_out = at("en_route") if "en_route" in sent.times else sent.dispatched_at
+    left_by: AssignmentStatus = "transporting" if sent.transported else "completed"
+    travel_s = between(set_out, at("on_scene"))
     return Intervals(
         call_handling_s=between(received, sent.dispatched_at),
         turnout_s=between(sent.dispatched_at, at("en_route")),
-        travel_s=between(at("en_route") or sent.dispatched_at, at("on_scene")),
-        scene_s=between(at("on_scene"), at("transporting") or at("completed")),
+        travel_s=travel_s and round(max(0, travel_s - sent.staged_s), 1) if sent.staged_s else travel_s,
+        scene_s=between(at("on_scene"), at(left_by)),
         transport_s=between(at("transporting"), at("at_hospital")),
         hospital_s=between(at("at_hospital"), at("completed")),
         response_s=between(received, at("on_scene")),
+        staged_s=round(sent.staged_s, 1),
     )

@@ -10,6 +10,7 @@ from bama_review.sentences import Names
 from bama_shared.eido_codes import common_type
 from bama_shared.errors import Conflict
 from bama_shared.events.dispatch.assignments import ReadbackHeard
+from bama_shared.events.intake.corrections import DispositionCorrected
 from bama_shared.state.assignments import Assignment
 from bama_shared.xmltext import xml_text
 
@@ -112,9 +113,9 @@ def _times(case: Case, sent: Assignment) -> Iterator[Field]:
         for each in case.records
         if isinstance(e := each.event, ReadbackHeard) and e.assignment_id == sent.id and not e.problems
     )
-    at = sent.times.get
+    at = sent.known_times.get
     yield "36", received_at(case.incident)
-    yield "37", case.records[0].recorded_at
+    yield "37", case.records[0].at if case.incident.paper else case.records[0].recorded_at
     yield "38", sent.dispatched_at
     yield "39", next(heard, None)
     yield "40", at("en_route")
@@ -132,13 +133,20 @@ def _scene(case: Case, sent: Assignment) -> Iterator[Field]:
     yield "80", f"{location.lat:.6f},{location.lon:.6f}" if location.point else None
     yield "84", location.matched or location.address
     yield "85", location.apartment
-    yield "DestinationGroup/93", sent.hospital_id and Names(case.region).hospital(sent.hospital_id).ljust(2)
-    yield "DestinationGroup/101", f"{hospital.lat:.6f},{hospital.lon:.6f}" if hospital else None
-    yield (
-        "113",
-        TRANSPORTED
-        if sent.transported
-        else CANCELLED_ON_THE_WAY
-        if sent.status == "cancelled"
-        else DISPOSITIONS.get(sent.reason or ""),
+    name = sent.hospital_id and Names(case.region).hospital(sent.hospital_id)
+    disposition = _disposition(case, sent)
+    if disposition == TRANSPORTED or not sent.transported:
+        yield "DestinationGroup/93", name and name.ljust(2)
+        yield "DestinationGroup/101", f"{hospital.lat:.6f},{hospital.lon:.6f}" if hospital else None
+    yield "113", disposition
+
+
+def _disposition(case: Case, sent: Assignment) -> str | None:
+    """Its statuses say whether it transported, unless a person has corrected that."""
+    is_corrected = any(
+        isinstance(record.event, DispositionCorrected) and sent.id in record.event.assignment_ids
+        for record in case.records
     )
+    if sent.reason == "transported" if is_corrected else sent.transported:
+        return TRANSPORTED
+    return CANCELLED_ON_THE_WAY if sent.status == "cancelled" else DISPOSITIONS.get(sent.reason or "")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from pydantic import Field
 
-from bama_review.reports.intervals import between, first_there, received_at
+from bama_review.reports.intervals import between, first_there, intervals_of, received_at
 from bama_review.reports.walking import Walk
 from bama_review.sentences import Names
 from bama_review.sources import Source
@@ -57,6 +57,15 @@ class PartnerAnswers(View):
     p90_s: float | None
 
 
+class Waits(View):
+    name: str
+    count: int
+    total_s: float
+    median_s: float | None
+    p90_s: float | None
+    longest_s: float
+
+
 class PeriodReport(View):
     region: str
     timezone: str
@@ -75,6 +84,8 @@ class PeriodReport(View):
     units: list[UnitUse]
     aid: list[AidBalance]
     partners: list[PartnerAnswers]
+    handovers: list[Waits] = Field(default=[], description="By destination, from arriving there to clearing")
+    staging: list[Waits] = Field(default=[], description="By agency, its units' waits short of unsafe scenes")
 
 
 class Outcome(NamedTuple):
@@ -85,6 +96,7 @@ class Outcome(NamedTuple):
     response_s: float | None
     target_s: float
     overdue: bool  # not reached, and waited longer than its target
+    untimed: bool = False  # reached, at a time that is not known
 
 
 def percentile(values: Sequence[float], share: float) -> float | None:
@@ -98,7 +110,7 @@ def times(name: str, outcomes: Sequence[Outcome]) -> Times:
     return Times(
         name=name,
         incidents=len(outcomes),
-        reached=len(reached),
+        reached=len(reached) + sum(outcome.untimed for outcome in outcomes),
         mean_s=round(sum(reached) / len(reached), 1) if reached else None,
         median_s=percentile(reached, 50),
         p90_s=percentile(reached, 90),
@@ -124,9 +136,10 @@ def outcome_of(incident: Incident, region: Region, now: datetime) -> Outcome:
         incident.location.neighborhood or territory or "(no area)",
         names.agency(first.agency_id) if first else "(not reached)",
         received.astimezone(region.zone).hour,
-        between(received, first.times["on_scene"] if first else None),
+        between(received, first.known_times.get("on_scene") if first else None),
         target_s,
         (waited_s or 0) > target_s,
+        first is not None and "on_scene" in first.skipped,
     )
 
 
@@ -136,6 +149,8 @@ class _Tally:
         self.merged = 0
         self.responses, self.given, self.received = Counter[str](), Counter[str](), Counter[str]()
         self.polls: defaultdict[str, list[tuple[str, float | None]]] = defaultdict(list)
+        self.handovers: defaultdict[str, list[float]] = defaultdict(list)
+        self.staging: defaultdict[str, list[float]] = defaultdict(list)
 
     def add(self, incident: Incident, region: Region, now: datetime) -> None:
         if incident.merged_into:
@@ -144,6 +159,10 @@ class _Tally:
         self.outcomes.append(outcome_of(incident, region, now))
         for each in incident.response.assignments.values():
             self.responses[each.unit_id] += each.poll_id is None
+            if (handover_s := intervals_of(incident, each).hospital_s) is not None:
+                self.handovers[Names(region).hospital(each.hospital_id or "(not given)")].append(handover_s)
+            if each.staged_s:
+                self.staging[Names(region).agency(each.agency_id)].append(each.staged_s)
             if each.ground and each.arrived:
                 self.given[each.agency_id] += 1
                 self.received[next(iter(requesters(incident)), "(outside every territory)")] += 1
@@ -163,6 +182,23 @@ def _answers(agency: str, polls: list[tuple[str, float | None]]) -> PartnerAnswe
         median_s=percentile(waits, 50),
         p90_s=percentile(waits, 90),
     )
+
+
+def _waits(by_name: dict[str, list[float]]) -> list[Waits]:
+    """The first row is of them all."""
+    everything = [seconds for waits in by_name.values() for seconds in waits]
+    return [
+        Waits(
+            name=name,
+            count=len(waits),
+            total_s=round(sum(waits), 1),
+            median_s=percentile(waits, 50),
+            p90_s=percentile(waits, 90),
+            longest_s=round(max(waits), 1),
+        )
+        for name, waits in (("All", everything), *sorted(by_name.items()))
+        if waits
+    ]
 
 
 def _use(unit_id: str, responses: int, spent_ms: Counter[str]) -> UnitUse:
@@ -190,7 +226,7 @@ async def period_report(
         timezone=region.timezone,
         illustrative=region.illustrative,
         simulated=walk.state.log_id == "simulated",
-        since=walk.start.astimezone(region.zone),
+        since=min(walk.start, walk.first_received or walk.start).astimezone(region.zone),
         until=walk.end.astimezone(region.zone),
         merged=tally.merged,
         targets_s=region.review.response_targets_s,
@@ -208,6 +244,8 @@ async def period_report(
             AidBalance(agency=names.agency(each), given=tally.given[each], received=tally.received[each])
             for each in sorted({*tally.given, *tally.received})
         ],
+        handovers=_waits(tally.handovers),
+        staging=_waits(tally.staging),
         partners=[
             _answers(names.agency(agency_id), polls) for agency_id, polls in sorted(tally.polls.items())
         ],

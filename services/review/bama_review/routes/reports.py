@@ -62,6 +62,6 @@ async def report_on_period(
     until: Time | None = None,
     format: Literal["json", "text", "html", "csv"] = "json",
 ) -> Response:
-    """The incidents entered from `since` and before `until`; the whole log by default."""
+    """The incidents received from `since` and before `until`; the whole log by default."""
     report = await period_report(LogSource(desk.node.log), since, until)
     return Response(rendering.PERIOD_FORMS[format](report), media_type=_MEDIA[format])

@@ -92,6 +92,14 @@ class EarlierCall(Struct, frozen=True, gc=False):
     external_id: str | None = None
 
 
+class Amendment(Struct, frozen=True, omit_defaults=True, gc=False):
+    """A personal detail that no longer stands."""
+
+    field: Literal["remarks", "caller_phone"]
+    position: int
+    source: int | None = None  # the position whose detail takes its place
+
+
 class IncidentReopened(Described, tag="incident.reopened.v1"):
     """A closed incident, or one that was merged by mistake, needs a response of its own again."""
 
@@ -102,8 +110,9 @@ class IncidentReopened(Described, tag="incident.reopened.v1"):
     split_from: str | None = None
     patients: int = 1  # for one that has left memory
     resumed: bool = False  # the status that closed it was undone, so its response goes on as it was
+    amendments: tuple[Amendment, ...] = ()
 
-    staff_only = ("flags", "calls", "personal_positions")
+    staff_only = ("flags", "amendments", "calls", "personal_positions")
 
     def incident_ids(self) -> tuple[str, ...]:
         return (self.incident_id, self.split_from) if self.split_from else (self.incident_id,)

@@ -14,6 +14,7 @@ from bama_shared.events.intake.incidents import (
 )
 from bama_shared.state import absorbing, asking, care, news, sites
 from bama_shared.state.assignments import Query
+from bama_shared.state.correcting import take_amendments
 from bama_shared.state.incidents import Ancillary, Call, Facts, Format1, Incident
 from bama_shared.state.model import State
 from bama_shared.state.registry import folds
@@ -179,6 +180,7 @@ def incident_closed(state: State, event: IncidentClosed, record: Record) -> None
 def incident_reopened(state: State, event: IncidentReopened, record: Record) -> None:
     incident = state.ended.pop(event.incident_id, None) or _rebuilt(state, event)
     state.incidents[incident.id] = incident
+    take_amendments(incident, event.amendments)
     closed_at, is_stranded = incident.closed_at, incident.status == "closed" and bool(incident.open_patients)
     incident.status, incident.closed_at, incident.disposition, incident.merged_into = "open", None, None, None
     if event.resumed:

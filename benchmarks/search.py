@@ -4,25 +4,30 @@ The log is that of `history`. Its source has no remarks or numbers, so each call
 """
 
 import asyncio
+import re
 import sys
 import time
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import ExitStack
 from itertools import accumulate, count, islice
+from pathlib import Path
 from random import Random
 from statistics import median
 
+from bama import embedded
 from bama.calllogs import read_for_region
 from bama.server.upkeep import open_log
 from bama.simulation.running import simulate
-from bama_shared.events import Personal, Record
-from bama_shared.events.intake.incidents import IncidentOpened
+from bama_shared.events import Personal
+from bama_shared.log import FileQuery
 from bama_shared.log.postgres_writing import store_files
 from bama_shared.region.loading import load_region
 from bama_shared.runtime.service import Resources
 from benchmarks import reference
 from benchmarks.history import fill, weeks
 from benchmarks.rig import Targets, servers, serving
+from tests.harness.live import Servers
 
 EVENTS, TRIES, TARGET_MS = 1_000_000, 10, 200
 VOCABULARY, WORDS_A_CALL = 20_000, 12
@@ -39,10 +44,11 @@ def invented_details() -> Iterator[Personal]:
         yield Personal(caller_phone=phone, remarks=" ".join(remarks))
 
 
-def searches(week: list[Record]) -> dict[str, dict[str, object]]:
-    events = [record.event for record in week]
-    addresses = Counter(event.location.address for event in events if isinstance(event, IncidentOpened))
-    units = Counter(unit_id for event in events if (unit_id := getattr(event, "unit_id", None)))
+async def searches(url: str) -> dict[str, dict[str, object]]:
+    async with open_log(url) as log:
+        sample = await log.files(FileQuery(limit=1000))
+    addresses = Counter(incident.location.address for incident in sample)
+    units = Counter(sent.unit_id for incident in sample for sent in incident.response.assignments.values())
     return {
         "the commonest word": {"q": "word1"},
         "a rare word": {"q": "word19999"},
@@ -56,7 +62,9 @@ def searches(week: list[Record]) -> dict[str, dict[str, object]]:
         "the busiest unit": {"unit_id": units.most_common()[0][0]},
         "a unit never sent": {"unit_id": "absent"},
         "a common street, spelled out": {"address": "Market Street"},
-        "a rare address, spelled out": {"address": addresses.most_common()[-1][0].replace(" ST", " Street")},
+        "a rare address, spelled out": {
+            "address": re.sub(r"\bST\b", "Street", addresses.most_common()[-1][0])
+        },
         "a part of a word of an address": {"address": "arke"},
         "an address of no call": {"address": "31 Absent Street"},
     }
@@ -77,16 +85,13 @@ async def filing_ms(url: str) -> tuple[int, float]:
     return filed, median(taken)
 
 
-def main() -> int:
-    folder, targets = reference.folder() / "data/san_francisco", Targets()
-    region = load_region(folder)
-    calls = read_for_region(folder / "calls.csv", region).calls
-    week = simulate(Resources(region), calls).engine.records
-    with servers() as rig:
-        url = rig.new_database()
-        asyncio.run(fill(url, islice(weeks(week, len(calls), invented_details()), EVENTS)))
+def measure(postgres_url: str, url: str, scratch: Path, folder: Path) -> int:
+    targets, wanted = Targets(), asyncio.run(searches(url))
+    with ExitStack() as bus:
+        rig = Servers(postgres_url, bus.enter_context(embedded.nats(scratch / "bus")), scratch)
         with serving(rig, folder, database_url=url) as api:
-            for name, search in searches(week).items():
+            bus.close()  # or the server would spend minutes copying the imported log to it
+            for name, search in wanted.items():
                 taken_ms = []
                 for _ in range(TRIES):
                     started = time.perf_counter()
@@ -97,9 +102,20 @@ def main() -> int:
                     f"at most {max(taken_ms):.0f} ms ({TARGET_MS})",
                     max(taken_ms) < TARGET_MS,
                 )
-        filed, each_ms = asyncio.run(filing_ms(url))
-        print(f"  {filed:,} incidents on file; filing one takes {each_ms:.2f} ms")
+    filed, each_ms = asyncio.run(filing_ms(url))
+    print(f"  {filed:,} incidents on file; filing one takes {each_ms:.2f} ms")
     return targets.missed
+
+
+def main() -> int:
+    folder = reference.folder() / "data/san_francisco"
+    region = load_region(folder)
+    calls = read_for_region(folder / "calls.csv", region).calls
+    week = simulate(Resources(region), calls).engine.records
+    with servers() as rig:
+        url = rig.new_database()
+        asyncio.run(fill(url, islice(weeks(week, len(calls), invented_details()), EVENTS)))
+        return measure(rig.postgres_url, url, rig.folder, folder)
 
 
 if __name__ == "__main__":

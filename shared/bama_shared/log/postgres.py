@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 from sqlalchemy.dialects.postgresql import ARRAY, insert
 
+from bama_shared.addresses.spelling import phrases
 from bama_shared.events import Personal, Record
 from bama_shared.log.database import Database
 from bama_shared.log.entries import Entry, read_personal, unseal, unseal_lines
@@ -116,6 +117,8 @@ class PostgresLog:
         async with self.database.transaction() as connection:
             if query.terms or query.address:  # the best plan for a rare word is the worst for a common one
                 await connection.execute(sa.text("SET LOCAL plan_cache_mode = force_custom_plan"))
+            if len(query.terms) > 1:  # it takes testing an array to be as cheap as comparing numbers
+                await connection.execute(sa.text("SET LOCAL enable_seqscan = off"))
             return [load_file(stored) for stored in await connection.scalars(found)]
 
     async def save_files(self, incidents: Collection[Incident]) -> None:
@@ -169,25 +172,29 @@ def _conditions(query: FileQuery) -> list[sa.ColumnElement[bool]]:
         conditions.append(column.closed_at < _time(query.closed_before))
     if query.external_id:
         conditions.append(column.external_ids.op("@>")(sa.literal([query.external_id], ARRAY(sa.Text))))
-    if searched := _search_conditions(query):
+    if query.terms:
+        holding = sa.select(_terms.c.number).where(
+            _terms.c.terms.bool_op("@>")(sa.literal(sorted(query.terms), ARRAY(sa.Text)))
+        )
+        # The planner knows how common a term is, but not whether two ever meet, and would test every row in
+        # the hope of an early match. The offset makes it ask the index.
         later = _terms.c.number > _big(query.after)
-        conditions.append(column.number.in_(sa.select(_terms.c.number).where(later, *searched)))
+        conditions.append(
+            column.number.in_(holding.offset(0) if len(query.terms) > 1 else holding.where(later))
+        )
+    if query.address:
+        there = sa.select(_terms.c.number).where(_terms.c.number > _big(query.after), _is_at(query.address))
+        conditions.append(column.number.in_(there))
     if query.box:
         south, west, north, east = query.box
         conditions += [column.lat.between(south, north), column.lon.between(west, east)]
     return conditions
 
 
-def _search_conditions(query: FileQuery) -> list[sa.ColumnElement[bool]]:
-    column = _terms.c
-    conditions: list[sa.ColumnElement[bool]] = []
-    if query.terms:
-        conditions.append(column.terms.bool_op("@>")(sa.literal(sorted(query.terms), ARRAY(sa.Text))))
-    if query.address:
-        as_written = _holds(column.address, query.address.casefold())
-        in_any_spelling = [_holds(column.spelled_address, phrase) for phrase in query.address_phrases]
-        conditions.append(as_written | sa.and_(*in_any_spelling) if in_any_spelling else as_written)
-    return conditions
+def _is_at(address: str) -> sa.ColumnElement[bool]:
+    as_written = _holds(_terms.c.address, address.casefold())
+    in_any_spelling = [_holds(_terms.c.spelled_address, phrase) for phrase in phrases(address)]
+    return as_written | sa.and_(*in_any_spelling) if in_any_spelling else as_written
 
 
 def _holds(column: sa.ColumnClause[str], part: str) -> sa.ColumnElement[bool]:

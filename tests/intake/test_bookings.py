@@ -109,3 +109,10 @@ def test_an_emergency_is_never_held_with_a_booking():
 def test_what_cannot_be_held_is_refused(more):
     desk = console()
     desk.post("/v1/calls", pickup_at=desk.in_minutes(60), **WEST, **more, expect=422)
+
+
+def test_a_held_booking_is_not_a_patient_who_waits():
+    desk = console()
+    booked = book(desk, 24 * 60, caller_phone="617-555-0142")
+    desk.wait(2 * 3600)
+    assert desk.call("TRANSFER", MIDDLE, caller_phone="617-555-0142") != booked

@@ -80,7 +80,7 @@ def find_duplicates(state: State, new: Sighting, told: Personal | None = None) -
 
 
 def _still_waits(incident: Incident) -> bool:
-    return any(patient.status == "waiting" for patient in incident.patients)
+    return not incident.is_held and any(patient.status == "waiting" for patient in incident.patients)
 
 
 def _sightings(incident: Incident, state: State) -> list[Sighting]:

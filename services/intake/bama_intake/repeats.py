@@ -23,7 +23,7 @@ def _second_look(incident: Incident, _: State) -> Concern | None:
     if len(incident.calls) < 2 or incident.status != "open" or incident.priority == MOST_URGENT:
         return None
     waiting_since = [patient.since for patient in incident.patients if patient.status == "waiting"]
-    if not waiting_since or incident.is_mass_casualty:
+    if not waiting_since or incident.is_mass_casualty or incident.is_held:
         return None
     repeats = [call for call in list(incident.calls.values())[1:] if call.received_at >= min(waiting_since)]
     if not repeats or (len(repeats) == 1 and _is_expected(repeats[0], incident)):

@@ -59,7 +59,7 @@ def case_of(center, incident_id="1001"):
 )
 def test_the_intervals_are_right_also_across_each_clock_change(start, offsets):
     report = incident_report(case_of(slow_response(start)))
-    assert list(dict(report.intervals).values()) == [95, 150, 600, 900, 420, 300, 845]
+    assert list(dict(report.intervals).values()) == [95, 150, 600, 900, 420, 300, 845, 0]
     assert list(dict.fromkeys(f"{each.at:%z}" for each in report.timeline)) == offsets
 
 

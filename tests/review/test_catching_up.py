@@ -90,3 +90,10 @@ def test_what_a_route_does_not_read_is_named_in_a_warning(api):
     assert "last value was used of: status" in warning("/v1/incidents?status=open&status=closed")
     assert "ignored: force" in warning("/v1/units/A1/status?force=1", json={"status": "available"})
     assert "body was ignored" in warning("/v1/calls/call-1/unlink", json={"remarks": "why"})
+
+
+@pytest.mark.parametrize("written", ["20.0", "020", "2.00E+01", "\uff120"])
+def test_a_run_number_is_the_same_however_a_spreadsheet_saved_it(tmp_path, written):
+    path = tmp_path / "sheet.csv"
+    path.write_text(SHEET.read_text("utf-8").replace("\n2,", f"\n{written},"), "utf-8")
+    assert read_paper(path, ZONE).responses[1].body["reference"] == "20"

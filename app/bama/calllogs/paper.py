@@ -1,8 +1,11 @@
 """A spreadsheet of responses that were kept on paper: one row for each unit sent."""
 
+import re
+import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta, tzinfo
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
@@ -122,7 +125,8 @@ class _Reader:
     clock: Clock
 
     def text(self, row: Row, name: str) -> str:
-        return " ".join(row[self.columns.get(name)].split())
+        text = " ".join(row[self.columns.get(name)].split())
+        return _run_number(text) if name == "reference" else text
 
     def calls(self, rows: list[Row], log: PaperLog) -> list[tuple[list[Row], datetime]]:
         """Rows are one call's if they share a reference and a day, or else a time and a place.
@@ -237,6 +241,14 @@ class _Reader:
 
     def _written(self, at: datetime) -> str:
         return at.astimezone(UTC).astimezone(self.clock.zone).isoformat()
+
+
+def _run_number(text: str) -> str:
+    """The same however a spreadsheet saved it, or a second run would enter the call again."""
+    text = unicodedata.normalize("NFKC", text)
+    if re.fullmatch(r"\d+([.,]0+)?|\d([.,]\d+)?[eE]\+\d\d?", text):
+        return f"{Decimal(text.replace(',', '.')).normalize():f}"
+    return text
 
 
 def _code(words: str) -> str:

@@ -1,5 +1,6 @@
 import os
 import sys
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory, mkdtemp
@@ -64,8 +65,15 @@ def demo(
             webhook_allow_networks="127.0.0.1/32",
         )
         with prepare(settings) as prepared:
+            resources = replace(prepared.resources, region=chosen.amend(prepared.resources.region))
             run_until_stopped(
-                play(prepared, chosen, speed or chosen.speed, log_file, keep_running=keep_running)
+                play(
+                    replace(prepared, resources=resources),
+                    chosen,
+                    speed or chosen.speed,
+                    log_file,
+                    keep_running=keep_running,
+                )
             )
 
 

@@ -28,6 +28,9 @@ class Client:
         """Raises `Conflict` if the state has moved on, and `BamaError` for any other refusal."""
         return await self._send("POST", path, json=body)
 
+    async def patch(self, path: str, **body: Any) -> Any:
+        return await self._send("PATCH", path, json=body)
+
     async def for_role(self, name: str, role: str, **scope: str) -> "Client":
         issued = await self.post("/v1/tokens", name=name, role=role, **scope)
         return Client(self._http, self._pace, issued["token"])

@@ -49,7 +49,7 @@ class Partners:
 
     def hear(self, record: Record) -> None:
         event = record.event
-        if isinstance(event, PollOpened):
+        if isinstance(event, PollOpened) and event.agency_id not in self._stage.scripted_agencies:
             self._stage.start(self._answer(event))
         elif isinstance(event, PollAccepted):
             self._stage.start(self._respond(event))

@@ -131,3 +131,4 @@ class Scenario:
     speed: float = 150
     start: datetime | None = None
     slack_s: float = 5
+    amend: Callable[[Region], Region] = lambda region: region

@@ -2,9 +2,11 @@
 
 import pytest
 
+from bama_dispatch.positions import Fix, Tracker
 from bama_intake.incidents import Correct
 from bama_intake.merging import Merge, Unlink, Unmerge
 from bama_intake.patients import UpdatePatient
+from bama_mutualaid.mci import EstablishCommand
 from bama_mutualaid.resources import RequestResources
 from bama_shared.events.intake.incidents import HelpRequest, Resource
 from bama_shared.geo import Point
@@ -373,3 +375,24 @@ def test_undoing_a_merge_leaves_a_stranded_patient_on_one_incident(center):
     center.do(Merge(merged, kept := center.call()))
     center.do(Unmerge(center.incident(merged)))
     assert [center.patients(number) for number in (kept, merged)] == [["waiting"], ["waiting"]]
+
+
+@pytest.mark.rule("PAT-7")
+def test_where_a_crew_found_an_unplaced_call_is_still_tried_after_a_caller_gives_another_place(center):
+    number, now = center.call(address="nowhere", at=None, patient_count=2), center.engine.now
+    center.assign("A1", number)
+    center.part(Tracker).report(center.state, center.state.units["A1"], Fix(Point(**WEST), now), now)
+    center.report("A1", "on_scene", fix=Point(**WEST))
+    center.report("A1", "transporting")
+    center.do(Merge(center.call(address="9 Elm St", at=EAST), number))
+    assert [lead.point for lead in center.incident(number).patients[1].leads] == [Point(**WEST)]
+
+
+def test_a_patient_whom_a_command_post_keeps_waits_again_when_the_merge_is_undone(center):
+    kept = center.call()
+    center.report("A1", "on_scene")
+    center.do(EstablishCommand(kept, "Command", "A1"))
+    center.do(Merge(merged := center.call(patient_count=2, separate=True), kept))
+    center.report(next(unit_id for unit_id in center.responding(kept) if unit_id != "A1"), "on_scene")
+    center.do(Unmerge(center.incident(merged)))
+    assert center.patients(merged) == ["waiting"] * 2

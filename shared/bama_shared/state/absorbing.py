@@ -104,7 +104,8 @@ def split(incident: Incident, kept: Incident | None, at: datetime) -> None:
         else:
             kept.patients += patient.stands_for
             patient.stands_for = ()
-            if was and was_mistaken:
+            may_be_another = patient.status == "attended" and not patient.colour
+            if was and (was_mistaken or (was.status == "waiting" and may_be_another)):
                 before[was.id] = was
     for patient in (each for each in before.values() if each.is_open):
         if patient.status != "waiting":
@@ -216,8 +217,11 @@ def _follow_a_correction(incident: Incident) -> None:
 
 def move_scene(incident: Incident, old: Location, source_id: str | None, at: datetime) -> None:
     """The incident's place has changed. A dispatcher's correction says that the old one was wrong; a call does not."""
+    found_at = incident.place(SCENE) if SCENE in incident.places else None  # by a crew, with no address
     if incident.location.point:
         sites.locate(incident, SCENE, None)
+        if source_id and found_at and sites.are_apart(found_at, incident.location):
+            sites.add_lead(incident, found_at)
     at_scene = [patient for patient in incident.patients if patient.is_at_a_place and patient.site == SCENE]
     is_news = sites.may_be_elsewhere(old, incident.location)
     if is_news and not at_scene and source_id is None and incident.location.point:

@@ -35,7 +35,14 @@ def _one_who_is_listed(world, *statuses):
     else:
         told = Place.of(named["location"] or incident["location"])
         meant = [patient for patient in world.truth.waiting(incident["id"]) if patient.is_sought_at(told)]
-    meant.sort(key=lambda patient: (patient.place is None, patient.colour != named["colour"]))
+    first = named["id"].partition("-")[0]
+    meant.sort(
+        key=lambda patient: (
+            patient.place is None,
+            patient.colour != named["colour"],
+            patient.first_incident_id != first,
+        )
+    )
     return f"/v1/incidents/{incident['id']}/patients/{named['id']}", meant[:1]
 
 

@@ -10,7 +10,7 @@ from tests.harness.regions import PARTNERS, TWO_UNITS, town_toml
 SOUND = "gives exactly the live state"
 
 
-def demo(tmp_path, *flags):
+def demo(tmp_path, *flags, chased=()):
     env = {
         "PATH": "/usr/bin:/bin",
         "PYTHONPATH": os.environ.get("PYTHONPATH", ""),
@@ -23,7 +23,7 @@ def demo(tmp_path, *flags):
     ] == []
     assert SOUND in told
     assert re.search(r"^([\d,]+) patients, \1 with an outcome", told, re.MULTILINE)
-    assert "WATCH-" not in told
+    assert set(re.findall(r"WATCH-\d", told)) == set(chased)
     return told
 
 
@@ -61,6 +61,14 @@ def test_each_story_is_told_in_order_and_leaves_no_process(tmp_path, scenario, s
     told = demo(tmp_path, "--scenario", scenario, "--speed", 3000)
     assert [told.index(each) for each in story] == sorted(told.index(each) for each in story)
     assert "opened" in run_bama("replay", tmp_path / "bama-demo.jsonl", "--incident", "1001").stdout
+
+
+def test_a_whole_day_is_reported_as_it_truly_was(tmp_path):
+    told = demo(tmp_path, "--scenario", "day", "--speed", 1_000_000, chased=["WATCH-1"])
+    assert re.search(r"Mean response: ([\d.]+) s reported, \1 s true", told)
+    assert re.search(r"Staged: 9 min.* reported, 9 min true", told)
+    assert "A18 is nearest" in told
+    assert "so A18 takes it" not in told
 
 
 def test_any_region_plays_any_call_log(tmp_path):

@@ -2,7 +2,6 @@
 
 import pytest
 
-from bama_dispatch.positions import Fix, Tracker
 from bama_intake.incidents import Correct
 from bama_intake.merging import Merge, Unlink, Unmerge
 from bama_intake.patients import UpdatePatient
@@ -11,6 +10,7 @@ from bama_mutualaid.resources import RequestResources
 from bama_shared.events.intake.incidents import HelpRequest, Resource
 from bama_shared.geo import Point
 from tests.harness.center import TO_THE_END, Center
+from tests.harness.console import Console
 from tests.harness.regions import EAST, PARTNERS, TWO_UNITS, WEST, east_of, town, unit
 
 ONE_BLS = (Resource(),)
@@ -378,14 +378,16 @@ def test_undoing_a_merge_leaves_a_stranded_patient_on_one_incident(center):
 
 
 @pytest.mark.rule("PAT-7")
-def test_where_a_crew_found_an_unplaced_call_is_still_tried_after_a_caller_gives_another_place(center):
-    number, now = center.call(address="nowhere", at=None, patient_count=2), center.engine.now
-    center.assign("A1", number)
-    center.part(Tracker).report(center.state, center.state.units["A1"], Fix(Point(**WEST), now), now)
-    center.report("A1", "on_scene", fix=Point(**WEST))
-    center.report("A1", "transporting")
-    center.do(Merge(center.call(address="9 Elm St", at=EAST), number))
-    assert [lead.point for lead in center.incident(number).patients[1].leads] == [Point(**WEST)]
+def test_where_a_crew_found_an_unplaced_call_is_still_tried_after_a_caller_gives_another_place():
+    console = Console(town(TWO_UNITS))
+    number = console.post("/v1/calls", caller_phone="617-555-0100", external_id="1")["incident_id"]
+    console.post("/v1/assignments", unit_id="A1", incident_id=number)
+    console.post("/v1/units/A1/position", **WEST)
+    for status in ("on_scene", "transporting", "available"):
+        console.post("/v1/units/A1/status", status=status)
+    console.post(f"/v1/incidents/{number}/reopen")
+    assert console.call(address="9 Elm St", at=EAST, duplicate_of=number) == number
+    assert [lead.point for lead in console.engine.state.held(number).patients[1].leads] == [Point(**WEST)]
 
 
 def test_a_patient_whom_a_command_post_keeps_waits_again_when_the_merge_is_undone(center):

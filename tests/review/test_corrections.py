@@ -9,6 +9,7 @@ from bama_review.reports.period import period_report
 from bama_review.reports.rendering import PERIOD_FORMS
 from bama_review.sources import LogSource
 from bama_shared.log.replay import restore
+from tests.harness.console import Console
 from tests.harness.regions import HOSPITALS, TWO_UNITS, WEST, town
 from tests.world.center import START, Center
 
@@ -208,3 +209,15 @@ def test_a_part_of_a_place_that_cannot_stand_alone_is_refused(desk):
     assert "apartment" in desk.refusal(
         "/incidents/1001/patients/1001-1", {"apartment": "2", "level": "ALS"}, "PATCH"
     )
+
+
+def test_a_period_follows_a_call_that_an_undoing_resumed_and_leaves_out_a_booking_that_is_held():
+    console = Console(town(TWO_UNITS, HOSPITALS))
+    console.call(pickup_at=console.in_minutes(600), separate=True)
+    console.call(separate=True)
+    console.post("/v1/units/A1/status", status="available", reason="refused")
+    console.post("/v1/units/A1/undo")
+    console.wait(30)
+    console.post("/v1/units/A1/status", status="on_scene")
+    overall = console.get("/v1/review/period")["overall"]
+    assert (overall["incidents"], overall["mean_s"]) == (1, 30)

@@ -120,8 +120,11 @@ class PossibleDuplicate(View):
     access: tuple[str, ...] = Field(default=(), description="To read back to the caller")
 
 
-class Checked(AtTheAddress):
+class _Located(View):
     location: Location
+
+
+class Checked(AtTheAddress, _Located):
     flags: list[FlagView]
     candidates: list[LocationView] = Field(description="To choose from, where the address is not certain")
     possible_duplicates: list[PossibleDuplicate]

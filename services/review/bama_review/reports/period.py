@@ -156,6 +156,8 @@ class _Tally:
         if incident.merged_into:
             self.merged += 1
             return
+        if incident.booking and incident.booking.stage == "held":  # nobody has waited for it
+            return
         self.outcomes.append(outcome_of(incident, region, now))
         for each in incident.response.assignments.values():
             self.responses[each.unit_id] += each.poll_id is None

@@ -120,7 +120,7 @@ class Walk:
 
     def _ended_by(self, record: Record) -> list[Incident]:
         """A second response, or another region's targets, must not change how the first is judged."""
-        if isinstance(record.event, IncidentReopened):
+        if isinstance(record.event, IncidentReopened) and not record.event.resumed:
             return self._take_closed([record.event.incident_id])
         return self._take_closed(self._following) if isinstance(record.event, RegionConfigured) else []
 

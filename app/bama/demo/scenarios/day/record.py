@@ -62,7 +62,7 @@ async def wrong_details(day: Day) -> None:
     await day.post(f"{path}/corrections/strike", position=remark, reason="Another address")
     await day.post(f"{path}/corrections/callback", caller_phone="617-555-0142")
     await day.post(f"{path}/broadcast")
-    await day.post(f"{path}/agencies/fire/cancel")
+    await day.post(f"{path}/agencies/fire/cancel", reason="There is no hazard")
     await day.ring(incident_id, "fire")
     await run.arrives()
     await run.says("transporting", 400, hospital_id="bwh")

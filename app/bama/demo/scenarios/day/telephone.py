@@ -15,7 +15,9 @@ async def stand_down(day: Day) -> None:
     await run.rolls()
     await day.post(f"/v1/incidents/{incident_id}/close", disposition="cancelled")
     for agency_id in ("fire", "police"):
-        await day.post(f"/v1/incidents/{incident_id}/agencies/{agency_id}/cancel")
+        await day.post(
+            f"/v1/incidents/{incident_id}/agencies/{agency_id}/cancel", reason="Both cars drove off"
+        )
     await day.ring(incident_id, "fire", "police")
 
 

@@ -65,7 +65,8 @@ async def standby_and_break(day: Day) -> None:
 
 async def cancel_als(day: Day) -> None:
     incident_id = await day.call("ILL1", "300 Belgrade Ave", "west-roxbury", caller_phone="617-555-0160")
-    basic, advanced = await day.sent_to(incident_id, level="BLS"), await day.sent_to(incident_id, level="ALS")
+    runs = [await day.sent_to(incident_id, nth) for nth in (0, 1)]
+    advanced, basic = sorted(runs, key=lambda run: day.stage.region.unit_by_id[run.unit_id].level != "ALS")
     await day.ring(incident_id, "fire")
     await advanced.rolls()
     await basic.rolls()

@@ -398,3 +398,8 @@ def test_a_patient_whom_a_command_post_keeps_waits_again_when_the_merge_is_undon
     center.report(next(unit_id for unit_id in center.responding(kept) if unit_id != "A1"), "on_scene")
     center.do(Unmerge(center.incident(merged)))
     assert center.patients(merged) == ["waiting"] * 2
+
+
+def test_a_call_that_is_said_to_be_both_a_duplicate_and_separate_gets_a_unit_of_its_own(center):
+    first = center.call()
+    assert center.responding(center.call(duplicate_of=first, separate=True)) == ["A2"]

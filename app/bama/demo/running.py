@@ -30,6 +30,7 @@ from bama_shared.errors import BamaError, Corrupt
 from bama_shared.events.core.prompts import PromptRaised
 from bama_shared.events.intake.calls import CallReceived
 from bama_shared.events.intake.incidents import IncidentOpened
+from bama_shared.events.intake.paper import PaperEntered
 from bama_shared.log.replay import pages
 from bama_shared.state import State, evolve, snapshots
 from bama_shared.times import after, spoken
@@ -117,7 +118,7 @@ async def _sum_up(stage: Stage, running: Running, log_file: Path) -> None:
     async for page in pages(node.log, 0, position):
         for record in page:
             evolve(replayed, record)
-            if isinstance(record.event, IncidentOpened):
+            if isinstance(record.event, IncidentOpened | PaperEntered):
                 incidents.append(replayed.incidents[record.event.incident_id])
     if snapshots.dump(replayed) != live:
         raise Corrupt("The replayed state differs from the live one.")
@@ -140,7 +141,7 @@ async def _sum_up(stage: Stage, running: Running, log_file: Path) -> None:
     stage.say("Summary")
     say = stage.console.print
     say(
-        f"{counted(len(calls), 'call')}: "
+        f"{counted(len(calls) + len(stage.feed.heard(PaperEntered)), 'call')}: "
         + ", ".join(f"{number:,} {outcome}" for outcome, number in outcomes.items() if number)
         + "."
     )

@@ -94,6 +94,8 @@ class EnterCall:
             if not self._reuses_its_id(state, known):
                 return self._again(state, known)
             return self._apart(state, turn, f"Its external id was also that of incident {known.id}.")
+        if self.duplicate_of and self.separate and self.placed:
+            return self._apart(state, turn, f"It is `separate`, so it was not linked to {self.duplicate_of}.")
         if self.duplicate_of:
             return self._named(state, turn, self.duplicate_of)
         found = self.duplicates(state, self._when(turn) or turn.now)

@@ -1,6 +1,6 @@
 """A twelve-hour shift in Boston, in which things go wrong and are put right."""
 
-from datetime import datetime
+from datetime import UTC, datetime
 from statistics import fmean
 from zoneinfo import ZoneInfo
 
@@ -11,8 +11,8 @@ from bama_shared.errors import BamaError
 from bama_shared.region import Region
 from bama_shared.times import spoken
 
-START = datetime(2026, 6, 2, 7, tzinfo=ZoneInfo("America/New_York"))
-TRANSFER_HOUR = 7.25
+START = datetime(2026, 6, 2, 7, tzinfo=ZoneInfo("America/New_York")).astimezone(UTC)
+TRANSFER_HOUR = 7.1
 
 
 def with_a_day_unit(region: Region) -> Region:
@@ -58,8 +58,8 @@ async def _compare(day: Day) -> None:
     overall, true_s = report["overall"], fmean(day.true_response_s.values())
     day.note(f"Reached: {overall['reached']} reported, {len(day.true_response_s)} true.")
     day.note(f"Mean response: {overall['mean_s']:.1f} s reported, {true_s:.1f} s true.")
-    day.note(f"Staged: {spoken(report['staging'][0]['total_s'])} reported, {spoken(safety.STAGED_S)} true.")
+    day.note(f"Staged: {spoken(report['staging'][0]['total_s'])} reported, {spoken(day.true_staged_s)} true.")
     longest_s = report["handovers"][0]["longest_s"]
-    day.note(f"Longest handover: {spoken(longest_s)} reported, {spoken(safety.HANDOVER_S)} true.")
+    day.note(f"Longest handover: {spoken(longest_s)} reported, {spoken(day.true_handover_s)} true.")
     if overall["reached"] != len(day.true_response_s) or abs(overall["mean_s"] - true_s) > 0.1:
         raise BamaError("The period report differs from what happened.")

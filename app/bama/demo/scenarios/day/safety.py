@@ -2,9 +2,6 @@
 
 from bama.demo.scenarios.day.script import Day
 
-STAGED_S = 540
-HANDOVER_S = 3900
-
 
 async def unsafe_scene(day: Day) -> None:
     address = "44 Geneva Ave"
@@ -21,7 +18,9 @@ async def unsafe_scene(day: Day) -> None:
     await run.tells("heard")
     await day.stage.sleep(run.sent.eta_s or 0)
     await run.tells("staged")
-    await day.stage.sleep(STAGED_S)
+    staged_at = day.stage.now()
+    await day.stage.sleep(540)
+    day.true_staged_s = day.seconds_since(staged_at)
     await day.post(f"{path}/safe")
     await run.tells("heard")
     await run.arrives(45)
@@ -40,7 +39,9 @@ async def long_handover(day: Day) -> None:
     await run.responds()
     await run.says("transporting", 420, hospital_id="mgh")
     await run.says("at_hospital", 240)
-    await day.stage.sleep(HANDOVER_S - 240)
+    arrived_at = day.stage.now()
+    await day.stage.sleep(day.stage.region.rules.handover_s)
     await day.prompted("WATCH-1", unit_id=run.unit_id)
     await run.tells("ok")
     await run.says("available", 240)
+    day.true_handover_s = day.seconds_since(arrived_at)

@@ -7,6 +7,7 @@ from typing import Any
 from bama.demo.stage import Stage
 from bama_shared.events.core.prompts import PromptRaised
 from bama_shared.events.dispatch.assignments import UnitAssigned
+from bama_shared.location import Location
 from bama_shared.times import after
 
 TURNOUT_S = 20
@@ -17,10 +18,15 @@ class Day:
     stage: Stage
     began: datetime
     true_response_s: dict[str, float] = field(default_factory=dict)  # by incident
+    true_staged_s: float = 0
+    true_handover_s: float = 0  # the longest
 
     async def at_hour(self, hour: float, heading: str) -> None:
         await self.stage.pace.sleep_until(after(self.began, hour * 3600))
         self.stage.say(heading)
+
+    def seconds_since(self, moment: datetime) -> float:
+        return (self.stage.now() - moment).total_seconds()
 
     def note(self, text: str) -> None:
         """Something that an answer shows, and no event does."""
@@ -82,14 +88,15 @@ class Run:
 
     async def rolls(self) -> None:
         await self.day.stage.sleep(TURNOUT_S)
-        text = f"{self.unit_id} has {self.sent.destination}, en route"
+        place = Location(**(await self.day.incident(self.sent.incident_id))["location"])
+        text = f"{self.unit_id} has {place}, en route"
         await self.posts(f"/v1/units/{self.unit_id}/acknowledgement", text=text)
         await self.says("en_route")
 
     async def drives(self, seconds: float | None = None) -> str:
         """Returns when it truly arrived. Nobody has said so yet."""
         await self.day.stage.sleep(self.sent.eta_s or 0 if seconds is None else seconds)
-        response_s = int((self.day.stage.now() - self.received).total_seconds())
+        response_s = int(self.day.seconds_since(self.received))
         self.day.true_response_s.setdefault(self.sent.incident_id, response_s)
         return after(self.received, response_s).isoformat()
 

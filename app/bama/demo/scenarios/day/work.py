@@ -7,6 +7,7 @@ from bama_shared.events.dispatch.assignments import UnitRecalled
 from bama_shared.events.intake.bookings import BookingDue
 from bama_shared.times import after
 
+TIMER_SPEED = 100  # any faster, and storing what a timer decides takes longer than the watch allows
 SPARE = "A30"
 DAY_UNIT = "A18"  # its shift ends with the day
 
@@ -29,7 +30,10 @@ async def book(day: Day, pickup_hour: float) -> str:
 
 
 async def transfer(day: Day, incident_id: str) -> None:
+    pace, speed = day.stage.pace, day.stage.pace.speed
+    pace.change_speed(min(speed, TIMER_SPEED))
     run = await day.sent_to(incident_id)
+    pace.change_speed(speed)
     run.received = next(
         record.at for record in day.stage.feed.records if isinstance(record.event, BookingDue)
     )
@@ -56,7 +60,7 @@ async def standby_and_break(day: Day) -> None:
         await day.call("STROKE", "7 Sparhawk St", "brighton", separate=True), unit_id="A14"
     )
     await urgent.responds()
-    waited_s = (day.stage.now() - routine.received).total_seconds()
+    waited_s = day.seconds_since(routine.received)
     await routine.arrives(max(0, (routine.sent.eta_s or 0) - waited_s))
     await urgent.treats()
     await routine.treats()

@@ -119,7 +119,7 @@ async def _sum_up(stage: Stage, running: Running, log_file: Path) -> None:
         for record in page:
             evolve(replayed, record)
             if isinstance(record.event, IncidentOpened | PaperEntered):
-                incidents.append(replayed.incidents[record.event.incident_id])
+                incidents.append(replayed.held(record.event.incident_id))
     if snapshots.dump(replayed) != live:
         raise Corrupt("The replayed state differs from the live one.")
     with log_file.open("wb") as out:

@@ -56,7 +56,9 @@ def _drive(world, sent, goal):
 
 
 def _hospital(world, sent):
-    hospital = world.region.hospital_by_id[sent["hospital_id"] or HOSPITAL_IDS[0]]
+    hospital = (
+        world.region.hospital_by_id.get(sent["hospital_id"]) or world.region.hospital_by_id[HOSPITAL_IDS[0]]
+    )
     return Place(hospital.lat, hospital.lon)
 
 

@@ -183,3 +183,11 @@ def test_bls_on_scene_cancels_als_and_no_other_is_sent(center, by_recall, type):
     )
     center.wait(minutes=10)
     assert (center.responding(number), center.incident(number).coverage.open) == (["A1"], ())
+
+
+def test_a_breakdown_is_not_undone_while_another_crew_has_the_patient(center):
+    center.call()
+    center.report("A1", "on_scene", "transporting", "out_of_service")
+    center.report("A2", "on_scene")
+    with pytest.raises(Conflict, match="A2 has since reached"):
+        center.do(UndoStatus("A1"))

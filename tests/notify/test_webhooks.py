@@ -79,7 +79,9 @@ def test_a_dead_partner_is_phoned_and_its_poll_is_not_offered_as_open_when_it_is
         receiver.behave["south"] = lambda _: 500
         path = f"/v1/subscriptions/{subscribe(api, receiver, 'south')['id']}"
         api.ok("/v1/calls", WEST)
-        eventually(lambda: [each for each in api.items("/v1/prompts") if "Phone it" in each["message"]])
+        eventually(
+            lambda: [each for each in api.items("/v1/prompts") if "are failing. Phone" in each["message"]]
+        )
         assert {each["error"] for each in api.items(f"{path}/attempts", failed=True)} == {"HTTP 500"}
         del receiver.behave["south"]
         api.ok(f"{path}/replay", {})

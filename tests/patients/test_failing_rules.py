@@ -235,9 +235,10 @@ def test_a_server_goes_on_says_what_fails_and_lets_the_incident_be_worked_by_han
         assert "bama_faulty_incidents 1.0" in api.get("/metrics").text
         assert len(api.items("/v1/incidents")) == len(api.ok("/v1/open")["incidents"]) == 3
         assert api.ok(f"/v1/incidents/{FAULTY}")["status"] == "open"
-        api.ok("/v1/assignments", {"unit_id": "A5", "incident_id": FAULTY})
+        free = api.items("/v1/units", status="available")[0]["id"]
+        api.ok("/v1/assignments", {"unit_id": free, "incident_id": FAULTY})
         for status in TO_THE_END:
-            api.ok("/v1/units/A5/status", {"status": status})
+            api.ok(f"/v1/units/{free}/status", {"status": status})
         api.ok(f"/v1/incidents/{FAULTY}/close", {"disposition": "transported"})
         eventually(lambda: not handed_over_live(api))
 

@@ -7,6 +7,11 @@ import pytest
 from bama_shared.events.catalogue import CATALOGUE, writer_of
 
 ROOT = Path(__file__).parents[2]
+# Commands that must be one decision, or the matcher would act between their halves.
+SPANNING = {
+    "intake": {("came_upon.py", name) for name in ("UnitAssigned", "UnitRecalled", "UnitStatusChanged")},
+    "mutualaid": {("first_in.py", "IncidentUpdated")},
+}
 
 
 @pytest.mark.parametrize(("name", "kind"), CATALOGUE.items())
@@ -26,4 +31,4 @@ def test_a_service_makes_no_event_that_belongs_to_another(service):
         if isinstance(node, ast.Call)
     }
     assert called
-    assert [each for each in called if each[1] in foreign] == []
+    assert {each for each in called if each[1] in foreign} == SPANNING.get(service, set())

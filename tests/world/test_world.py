@@ -46,6 +46,8 @@ def test_the_world_uses_every_write_route():
 
     def games():
         yield from map(played, SEEDS)
+        commanding = [action.run for action in every_action() if action.run.__module__.endswith(".mci")]
+        yield from (play(seed, 80, favoured=commanding, ends=False) for seed in range(3))
         rare = [action.run for action in every_action() if action.weight < 2]
         for seed in range(MOST_GAMES_FOR_A_RARE_ROUTE):
             yield play(seed, 40, favoured=Random(seed).sample(rare, len(rare) // 4), ends=False)

@@ -11,7 +11,7 @@ from bama_dispatch.matching.limits import limit_on
 from bama_dispatch.positions import Tracker
 from bama_dispatch.travel.etas import Travel
 from bama_shared.events import Event
-from bama_shared.events.intake.bookings import BookingDue
+from bama_shared.events.dispatch.duties import BookingDue
 from bama_shared.runtime.rules import Turn
 from bama_shared.state import State
 from bama_shared.state.incidents import Incident

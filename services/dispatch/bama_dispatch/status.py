@@ -39,6 +39,11 @@ SKIPPING: dict[UnitStatus, tuple[ReportedStatus, ...]] = {
 CLOCK_TOLERANCE_S = 60
 
 
+def _since(unit: Unit, assignment: Assignment | None) -> datetime:
+    """When it took its present status, as corrected."""
+    return assignment.times.get(assignment.status, assignment.dispatched_at) if assignment else unit.status_at
+
+
 @dataclass(frozen=True)
 class ReportStatus:
     unit_id: str
@@ -60,7 +65,7 @@ class ReportStatus:
         if self.status == unit.status and not self._adds_something(unit, assignment, hospital_id):
             return []
         self._check(state, unit, assignment)
-        at, skips = self._when(turn, unit), self._skips(unit)
+        at, skips = self._when(turn, unit, _since(unit, assignment)), self._skips(unit)
         trip = self._trip(state, unit, assignment, self.fix or unit.position(at))
         return [
             *(
@@ -86,7 +91,7 @@ class ReportStatus:
 
     def _adds_something(self, unit: Unit, assignment: Assignment | None, hospital_id: str | None) -> bool:
         """To the status that the unit already has."""
-        if self.at and abs(seconds_between(self.at, unit.status_at)) > CLOCK_TOLERANCE_S:
+        if self.at and abs(seconds_between(self.at, _since(unit, assignment))) > CLOCK_TOLERANCE_S:
             raise Conflict(
                 f"{unit.id} is {unit.status} already. To change when, correct the time, or undo it first."
             )
@@ -103,16 +108,16 @@ class ReportStatus:
             has_an_outcome and unit.status in ("dispatched", "en_route")
         )
 
-    def _when(self, turn: Turn, unit: Unit) -> datetime:
+    def _when(self, turn: Turn, unit: Unit, since: datetime) -> datetime:
         if self.at is None:
             return turn.now
         if seconds_between(turn.now, self.at) > CLOCK_TOLERANCE_S:
             raise Invalid(f"`at` is {spoken(seconds_between(turn.now, self.at))} in the future.")
-        if seconds_between(self.at, unit.status_at) > 1:  # a time given to the second may fall just short
+        if seconds_between(self.at, since) > 1:  # a time given to the second may fall just short
             raise Invalid(
-                f"`at` is before {unit.id} became {unit.status}, at {unit.status_at.isoformat(timespec='seconds')}."
+                f"`at` is before {unit.id} became {unit.status}, at {since.isoformat(timespec='seconds')}."
             )
-        return min(turn.now, max(self.at, unit.status_at))
+        return min(turn.now, max(self.at, since))
 
     def _queries(self, state: State, turn: Turn, assignment: Assignment, at: datetime) -> list[Event]:
         """WATCH-4. They come first, so that the status settles nothing."""

@@ -57,6 +57,18 @@ class UndoStatus:
         loads = incident.aid.mci.transports if incident.aid.mci else ()
         if said.status == "on_scene" and any(load.assignment_id == crew.id for load in loads):
             raise Conflict(f"Command has recorded patients aboard {unit.id}, so it has been on scene.")
+        for earlier, left in said.patients:
+            patient = incident.patient(left.id)
+            holder_id = patient.assignment_id if patient else None
+            if (
+                earlier
+                and earlier.status == "aboard"
+                and holder_id not in (None, crew.id, left.assignment_id)
+            ):
+                other = incident.response.assignments[holder_id or ""].unit_id
+                raise Conflict(
+                    f"{other} has since reached the patient of {unit.id}. If it has not, undo that first."
+                )
         return [*events, undone, *_sent_again(state, turn, incident, said)]
 
 

@@ -12,7 +12,8 @@ from bama_shared.addresses.names import Reading, readings
 from bama_shared.addresses.parsing import parse_address
 from bama_shared.errors import Invalid, NotFound
 from bama_shared.events import Event, Personal
-from bama_shared.events.intake.premises import AddressNoted, AddressNoteErased, NoteKind
+from bama_shared.events.core.setup import AddressNoteErased
+from bama_shared.events.intake.premises import AddressNoted, NoteKind
 from bama_shared.geo import distance_m
 from bama_shared.location import Location
 from bama_shared.log import FileQuery, Log

@@ -6,9 +6,8 @@ from datetime import datetime
 
 from bama_shared.errors import Conflict, NotFound
 from bama_shared.events import Actor, Event
-from bama_shared.events.core.setup import PersonalErased
+from bama_shared.events.core.setup import AddressNoteErased, PersonalErased
 from bama_shared.events.dispatch.duties import CrewNamed
-from bama_shared.events.intake.premises import AddressNoteErased
 from bama_shared.log import FileQuery
 from bama_shared.runtime.node import Node
 from bama_shared.runtime.rules import Turn

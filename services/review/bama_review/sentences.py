@@ -202,7 +202,7 @@ _say(
 )
 _say(scenes.SceneUnsafe, lambda e, _: f"The scene is unsafe ({e.danger}), and units hold nearby.")
 _say(premises.AddressNoted, lambda e, _: f"A standing {e.kind} note was put on an address.")
-_say(premises.AddressNoteErased, lambda e, _: "A note on an address was erased.")
+_say(setup.AddressNoteErased, lambda e, _: "A note on an address was erased.")
 _say(scenes.SceneSafe, lambda e, _: "The scene was declared safe.")
 _say(scenes.RemarkRelayed, lambda e, _: "A new remark was passed to those responding.")
 _say(
@@ -332,7 +332,7 @@ _say(
         f"The pick-up is booked for {n.time(e.pickup_at)}{f', to {e.destination}' if e.destination else ''}."
     ),
 )
-_say(bookings.BookingDue, lambda *_: "It is time to leave for the pick-up.")
+_say(duties.BookingDue, lambda *_: "It is time to leave for the pick-up.")
 _say(duties.StandbyBegan, lambda e, n: f"{e.unit_id} is on standby ({e.occasion}) until {n.time(e.until)}.")
 _say(duties.BreakBegan, lambda e, n: f"{e.unit_id} is on a break until {n.time(e.until)}.")
 _say(duties.UnitResumed, lambda e, _: f"{e.unit_id} is back from its {e.after}.")

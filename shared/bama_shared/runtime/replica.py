@@ -8,8 +8,7 @@ from time import monotonic
 
 from bama_shared.errors import Unavailable
 from bama_shared.events import Record
-from bama_shared.events.core.setup import PersonalErased
-from bama_shared.events.intake.premises import AddressNoteErased
+from bama_shared.events.core.setup import AddressNoteErased, PersonalErased
 from bama_shared.log import Log
 from bama_shared.log.entries import unseal
 from bama_shared.log.replay import PAGE

@@ -22,6 +22,7 @@ class Said(Struct, omit_defaults=True):
     trip: Trip
     trip_at: datetime
     crew: Assignment | None = None
+    hospital_id: str | None = None  # that it left the crew with
     patients: list[tuple[Patient | None, Patient]] = []  # each that it changed, before and after
     assistance: list[Need] = []  # that it counted as given
     aims: dict[str, str] = {}  # the sites of the units that it turned aside

@@ -6,6 +6,7 @@ from bama_shared.events import Record
 from bama_shared.events.dispatch.units import UnitStatusChanged
 from bama_shared.state import care, sites
 from bama_shared.state.assignments import Assignment
+from bama_shared.state.correcting import MILESTONES
 from bama_shared.state.incidents import Incident
 from bama_shared.state.model import State
 from bama_shared.state.patients import Patient
@@ -34,6 +35,8 @@ def before(state: State, unit: Unit, record: Record) -> Said:
 
 
 def remember(state: State, unit: Unit, said: Said) -> None:
+    if said.crew:
+        said.hospital_id = state.held(said.crew.incident_id).response.assignments[said.crew.id].hospital_id
     if said.crew and said.patients:
         incident = state.held(said.crew.incident_id)
         added = incident.patients[len(said.patients) :]
@@ -47,15 +50,14 @@ def remember(state: State, unit: Unit, said: Said) -> None:
 
 
 def take_back(incident: Incident, said: Said, was: Assignment, record: Record) -> None:
-    """A patient of whom someone else has said something since stays as they are."""
+    """What has been said since, of a patient or to correct an earlier step, stands."""
     crew = incident.response.assignments[was.id]
-    crew.status, crew.reason, crew.hospital_id, crew.skipped = (
-        was.status,
-        was.reason,
-        was.hospital_id,
-        was.skipped,
-    )
-    crew.times = {status: crew.times.get(status, at) for status, at in was.times.items()}
+    crew.status, crew.reason = was.status, was.reason
+    if crew.hospital_id == said.hospital_id:
+        crew.hospital_id = was.hospital_id
+    steps = MILESTONES[: MILESTONES.index(was.status) + 1]
+    crew.skipped = tuple(step for step in was.skipped if step in crew.skipped)
+    crew.times = {step: at for step in steps if (at := crew.times.get(step, was.times.get(step)))}
     crew.standing, crew.due_at, crew.confirmed = was.standing, was.due_at, was.confirmed
     crew.query = was.query if was.query and was.query.status in was.times else None
     if crew.incident_id == was.incident_id:  # a merge has renamed its patient and its site
@@ -84,8 +86,4 @@ def _site(incident: Incident, was: Assignment, site: str, merged_scene: str) -> 
 
 
 def _is_as(patient: Patient, left: Patient) -> bool:
-    return (patient.status, patient.assignment_id, patient.outcome) == (
-        left.status,
-        left.assignment_id,
-        left.outcome,
-    )
+    return (patient.status, patient.assignment_id) == (left.status, left.assignment_id)

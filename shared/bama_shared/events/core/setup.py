@@ -31,3 +31,9 @@ class LogUpgraded(Event, tag="log.upgraded.v1"):
     """The events from here on are of a newer format."""
 
     format: int
+
+
+class AddressNoteErased(Event, tag="address_note.erased.v1"):
+    """A note on an address was removed, and its words and address were erased."""
+
+    note_id: str

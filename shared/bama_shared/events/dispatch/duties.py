@@ -61,3 +61,11 @@ class LevelChanged(DutyEvent, tag="unit.level_changed.v1"):
 
     level: Level
     until: datetime | None = None
+
+
+class BookingDue(Event, tag="booking.due.v1"):
+    """It is time for a unit to leave for a booked pick-up."""
+
+    incident_id: str
+
+    shared_with = "responders"

@@ -13,11 +13,3 @@ class PickupBooked(Event, tag="booking.made.v1"):
     hospital_id: str | None = None
 
     shared_with = "responders"
-
-
-class BookingDue(Event, tag="booking.due.v1"):
-    """It is time for a unit to leave for a booked pick-up."""
-
-    incident_id: str
-
-    shared_with = "responders"

@@ -12,9 +12,3 @@ class AddressNoted(Event, tag="address_note.added.v1"):
     note_id: str
     kind: NoteKind
     expires_at: datetime
-
-
-class AddressNoteErased(Event, tag="address_note.erased.v1"):
-    """A note on an address was removed, and its words and address were erased."""
-
-    note_id: str

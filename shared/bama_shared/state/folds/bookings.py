@@ -2,7 +2,8 @@ from datetime import datetime
 
 from bama_shared.events import Record
 from bama_shared.events.dispatch.assignments import UnitAssigned
-from bama_shared.events.intake.bookings import BookingDue, PickupBooked
+from bama_shared.events.dispatch.duties import BookingDue
+from bama_shared.events.intake.bookings import PickupBooked
 from bama_shared.events.intake.incidents import IncidentMerged, IncidentUpdated
 from bama_shared.state.bookings import Booking, BookingStage
 from bama_shared.state.incidents import Incident

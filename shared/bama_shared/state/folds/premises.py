@@ -1,5 +1,6 @@
 from bama_shared.events import Record
-from bama_shared.events.intake.premises import AddressNoted, AddressNoteErased
+from bama_shared.events.core.setup import AddressNoteErased
+from bama_shared.events.intake.premises import AddressNoted
 from bama_shared.state.model import State
 from bama_shared.state.premises import AddressNote
 from bama_shared.state.registry import folds

@@ -58,7 +58,7 @@ async def _compare(day: Day) -> None:
     overall, true_s = report["overall"], fmean(day.true_response_s.values())
     day.note(f"Reached: {overall['reached']} reported, {len(day.true_response_s)} true.")
     day.note(f"Mean response: {overall['mean_s']:.1f} s reported, {true_s:.1f} s true.")
-    day.note(f"Staged: {spoken(report['staging'][0]['total_s'])} reported, {spoken(day.true_staged_s)} true.")
+    day.note(f"Staged: {report['staging'][0]['total_s']:.0f} s reported, {day.true_staged_s:.0f} s true.")
     longest_s = report["handovers"][0]["longest_s"]
     day.note(f"Longest handover: {spoken(longest_s)} reported, {spoken(day.true_handover_s)} true.")
     if overall["reached"] != len(day.true_response_s) or abs(overall["mean_s"] - true_s) > 0.1:

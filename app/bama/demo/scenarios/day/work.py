@@ -4,7 +4,7 @@ from datetime import datetime
 
 from bama.demo.scenarios.day.script import Day
 from bama_shared.events.dispatch.assignments import UnitRecalled
-from bama_shared.events.intake.bookings import BookingDue
+from bama_shared.events.dispatch.duties import BookingDue
 from bama_shared.times import after
 
 TIMER_SPEED = 100  # any faster, and storing what a timer decides takes longer than the watch allows

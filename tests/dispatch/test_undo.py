@@ -191,3 +191,14 @@ def test_a_breakdown_is_not_undone_while_another_crew_has_the_patient(center):
     center.report("A2", "on_scene")
     with pytest.raises(Conflict, match="A2 has since reached"):
         center.do(UndoStatus("A1"))
+
+
+
+
+def test_an_undoing_does_not_send_its_own_unit_a_second_time(center):
+    number = center.call()
+    center.do(RecallUnit(center.assignment("A1").id, "not_needed"))
+    center.assign("A1", number, reason="After all")
+    center.report("A1", "available")
+    center.do(UndoStatus("A1"))
+    assert center.responding(number).count("A1") == 1

@@ -85,6 +85,7 @@ def _sent_again(state: State, turn: Turn, incident: Incident, said: Said) -> lis
         )
 
     recalls = {sent.unit_id: sent for sent in incident.response.assignments.values() if followed(sent)}
+    recalls.pop(said.crew.unit_id if said.crew else "", None)  # the undoing itself brings it back
     events: list[Event] = []
     for sent in recalls.values() if incident.status == "open" else ():
         unit, site = state.units[sent.unit_id], said.aims.get(sent.id, sent.site)

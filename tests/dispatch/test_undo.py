@@ -193,8 +193,6 @@ def test_a_breakdown_is_not_undone_while_another_crew_has_the_patient(center):
         center.do(UndoStatus("A1"))
 
 
-
-
 def test_an_undoing_does_not_send_its_own_unit_a_second_time(center):
     number = center.call()
     center.do(RecallUnit(center.assignment("A1").id, "not_needed"))

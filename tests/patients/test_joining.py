@@ -2,7 +2,7 @@
 
 import pytest
 
-from bama_intake.incidents import Correct
+from bama_intake.incidents import Correct, Reopen
 from bama_intake.merging import Merge, Unlink, Unmerge
 from bama_intake.patients import UpdatePatient
 from bama_mutualaid.mci import EstablishCommand
@@ -403,3 +403,12 @@ def test_a_patient_whom_a_command_post_keeps_waits_again_when_the_merge_is_undon
 def test_a_call_that_is_said_to_be_both_a_duplicate_and_separate_gets_a_unit_of_its_own(center):
     first = center.call()
     assert center.responding(center.call(duplicate_of=first, separate=True)) == ["A2"]
+
+
+@pytest.mark.rule("PAT-5")
+def test_a_later_callers_count_is_not_met_by_a_patient_of_an_earlier_response(center):
+    number = center.call()
+    center.report("A1", *TO_THE_END)
+    center.do(Reopen(center.incident(number)))
+    center.call(duplicate_of=number, patient_count=2)
+    assert center.patients(number) == ["done", "waiting", "waiting"]

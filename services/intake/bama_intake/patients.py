@@ -48,7 +48,12 @@ def more_patients(
     A caller who tells of something worse when nobody is left at the scene is telling of someone else.
     """
     events: list[Event] = []
-    known = sum(is_new or patient.presumed_by in (None, call_id) for patient in counted(incident))
+    seen = counted(incident)
+    if is_new and any(
+        patient.is_at_a_place for patient in seen
+    ):  # this caller may not know of those who are done
+        seen = [patient for patient in seen if patient.is_open]
+    known = sum(is_new or patient.presumed_by in (None, call_id) for patient in seen)
     is_worse = (
         facts.priority < incident.priority
         or facts.needs != incident.facts.needs

@@ -16,6 +16,7 @@ from bama_shared.geo import Point
 from bama_shared.runtime.rules import Concern, Turn
 from bama_shared.state import State
 from bama_shared.state.assignments import Assignment
+from bama_shared.state.incidents import Incident
 from bama_shared.state.reaching import agency_request, by_phone
 from bama_shared.state.visibility import require_own_unit, speaks_for_unit
 from bama_shared.vocabulary import POLICE
@@ -70,6 +71,30 @@ def emergencies(state: State, turn: Turn) -> Iterator[Concern]:
                 "Raise the crew, and end the emergency once it is safe."
             )
             yield Concern("BAMA-6", f"{unit.id} {emergency.position}", message, None, unit.id, insists=True)
+
+
+def _stranded(incident: Incident, _: State) -> list[Assignment]:
+    return [crew for crew in incident.response.assignments.values() if crew.is_stranded]
+
+
+def _is_back(state: State, crew: Assignment) -> bool:
+    """Whether one of our own has been in service since."""
+    if crew.poll_id:
+        return False
+    unit = state.whole.units[crew.unit_id]
+    returned_at = unit.on_duty_at
+    return unit.status != "out_of_service" or bool(returned_at and returned_at > crew.times[crew.status])
+
+
+def stranded_crews(state: State, turn: Turn) -> Iterator[Concern]:
+    """WATCH-1: its assignment is over, but the crew cannot drive away."""
+    for incident, crews in state.answers(_stranded):
+        for crew in (crew for crew in crews if not _is_back(state, crew)):
+            message = (
+                f"{crew.unit_id} went out of service at or near an unsafe scene. "
+                "Raise the crew, and resolve this once it is accounted for."
+            )
+            yield Concern("WATCH-1", f"{crew.id} stranded", message, incident.id, crew.unit_id, insists=True)
 
 
 def assignment_named(state: State, assignment_id: str) -> Assignment | None:

@@ -12,7 +12,7 @@ from bama_dispatch.positions import Tracker
 from bama_dispatch.queries import CheckPositions
 from bama_dispatch.readback import Neighborhoods
 from bama_dispatch.routes import assignments, duties, hospitals, positions, prompts, safety, units
-from bama_dispatch.safety import emergencies
+from bama_dispatch.safety import emergencies, stranded_crews
 from bama_dispatch.shifts import change_shifts
 from bama_dispatch.travel.etas import Travel
 from bama_dispatch.travel.revising import Reviser
@@ -39,6 +39,7 @@ def service(resources: Resources) -> Service:
             planners=[Reviser(travel, tracker), Matcher(travel, tracker), move_up],
             watches=[
                 emergencies,
+                stranded_crews,
                 missing_directions,
                 dispatch_concerns,
                 chase_late_units,

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from bama_intake.phoning import still_to_stand_down
+from bama_intake.phoning import police_must_stay, still_to_stand_down
 from bama_shared.errors import Conflict, Forbidden, NotFound, Refused
 from bama_shared.events import Event, Personal
 from bama_shared.events.intake.ancillary import AgencyCancelled, AgencyContacted
@@ -49,11 +49,6 @@ def _asked(incident: Incident, agency: str) -> Ancillary:
     raise NotFound(f"{agency!r} was not requested for incident {incident.id}.")
 
 
-def _has_an_emergency(state: State, incident: Incident) -> bool:
-    sent = incident.response.assignments.values()
-    return any(state.units[crew.unit_id].emergency for crew in sent if crew.poll_id is None)
-
-
 @dataclass(frozen=True)
 class RequestAgency:
     incident_id: str
@@ -85,7 +80,7 @@ class CancelAgency:
             raise Conflict(f"{self.agency} has been cancelled already.")
         if request.for_hazard:
             raise Refused("ANC-1", "Fire stays on a hazardous scene.")
-        if self.agency == POLICE and (incident.danger or _has_an_emergency(state, incident)):
+        if self.agency == POLICE and police_must_stay(state, incident):
             raise Refused(
                 "ANC-2", "Police stay until a dispatcher says that the scene and its crews are safe."
             )

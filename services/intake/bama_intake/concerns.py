@@ -18,6 +18,7 @@ def _of(incident: Incident, state: State) -> list[Concern]:
     own = (*_while_open(incident), *_left_behind(incident)) if incident.status == "open" else ()
     return [
         *own,
+        *untold_concerns(incident),
         *_after_leaving(incident),
         *_unvisited(incident),
         *_shortfalls(incident),
@@ -113,7 +114,6 @@ def _while_open(incident: Incident) -> Iterator[Concern]:
                 f"Help is needed at an unknown place. Ask {crew or 'the caller'} where it is, and enter that."
             )
             yield Concern("PAT-7", site, message, incident.id, crew, insists=True)
-    yield from untold_concerns(incident)
     there = [each for each in sent if each.status == "on_scene"]
     for each in (each for each in there if each.queried == "moved"):
         message = (

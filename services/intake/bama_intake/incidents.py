@@ -8,7 +8,7 @@ from msgspec.structs import asdict, replace
 from bama_intake.ancillary import requests_for
 from bama_intake.facts import update, with_apartment, with_hazards, with_place, with_type
 from bama_intake.places.placing import Placed
-from bama_intake.scenes import relay
+from bama_intake.scenes import open_or_attended, relay
 from bama_shared.errors import Conflict, Invalid, NotFound, Refused
 from bama_shared.events import Event, Personal
 from bama_shared.events.intake.ancillary import AgencyRequested
@@ -125,7 +125,7 @@ class Broadcast:
     incident_id: str
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
-        incident = state.open_incident(self.incident_id)
+        incident = open_or_attended(state, self.incident_id)
         return [ChangeBroadcast(incident.id)] if incident.unbroadcast or news.untold(incident) else []
 
 

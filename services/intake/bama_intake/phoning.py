@@ -10,6 +10,7 @@ from bama_shared.runtime.rules import Concern, Turn
 from bama_shared.state import State
 from bama_shared.state.incidents import Ancillary, Incident
 from bama_shared.state.reaching import Carriers, by_phone
+from bama_shared.vocabulary import POLICE
 
 # A crew saw a patient, so whoever else was asked has had the time to come.
 SERVED = frozenset({"transported", "deceased", "treated", "refused", "handed_over", "served"})
@@ -29,6 +30,11 @@ def still_to_stand_down(state: State, incident_id: str) -> Incident:
     """An open incident, or one that closed lately: others may yet be on their way to it."""
     ended = state.ended.get(incident_id)
     return ended if ended and ended.status == "closed" else state.open_incident(incident_id)
+
+
+def police_must_stay(state: State, incident: Incident) -> bool:
+    ours = (crew for crew in incident.response.assignments.values() if crew.poll_id is None)
+    return incident.danger is not None or any(state.whole.units[crew.unit_id].emergency for crew in ours)
 
 
 def _goes_on(incident: Incident) -> bool:
@@ -92,5 +98,7 @@ def agencies_to_ring(state: State, turn: Turn) -> Iterator[Concern]:
             if word.agency not in prompted and not carriers.carry(word.agency, word.kind, word.position, at):
                 prompted.add(word.agency)
                 yield word.concern
-    for _, concerns in state.answers(_still_coming):
-        yield from concerns
+    for incident, concerns in state.answers(_still_coming):
+        for concern in concerns:
+            if not (concern.agency_id == POLICE and police_must_stay(state, incident)):
+                yield concern

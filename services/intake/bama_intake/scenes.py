@@ -24,6 +24,19 @@ _ALARMING = re.compile(
 )
 
 
+def open_or_attended(state: State, incident_id: str) -> Incident:
+    """As `State.open_incident`, but a closed one will do while a unit is still on it."""
+    ended = state.ended.get(incident_id)
+    return ended if ended and ended.response.active else state.open_incident(incident_id)
+
+
+def scene_of(state: State, incident_id: str) -> Incident:
+    """The same, following merges."""
+    while (ended := state.ended.get(incident_id)) and ended.merged_into:
+        incident_id = ended.merged_into
+    return open_or_attended(state, incident_id)
+
+
 @dataclass(frozen=True)
 class MarkUnsafe:
     incident_id: str
@@ -31,7 +44,7 @@ class MarkUnsafe:
     remarks: str | None = None
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
-        incident = state.surviving_incident(self.incident_id)
+        incident = scene_of(state, self.incident_id)
         if not is_responding(turn.actor, incident):
             raise NotFound(f"There is no incident {self.incident_id!r}.")
         if incident.danger == self.danger and not self.remarks:
@@ -58,7 +71,7 @@ def danger_told(incident_id: str, danger: Danger | None, known: Danger | None = 
 
 
 def _lacks_police(incident: Incident, _: State) -> bool:
-    if incident.danger is None or incident.status != "open":
+    if incident.danger is None or not (incident.status == "open" or incident.response.active):
         return False
     asked = incident.ancillary.get(POLICE)
     return asked is None or asked.status != "requested"

@@ -20,7 +20,12 @@ RULE = "WATCH-2"
 
 def watch_patients(state: State, turn: Turn) -> Iterator[Concern]:
     alone = [incident for incident, at in state.answers(_alone_from) if at and turn.reached(at)]
-    critical = (prompt for prompt in state.prompts.values() if prompt.severity == "critical")
+    # A prompt about a stranded crew does nothing for the patient.
+    critical = (
+        prompt
+        for prompt in state.prompts.values()
+        if prompt.severity == "critical" and not prompt.cause.endswith(" stranded")
+    )
     told = {prompt.incident_id for prompt in critical if prompt.rule != RULE} if alone else set()
     for incident in alone:
         if incident.id not in told:

@@ -117,6 +117,13 @@ class Assignment(Struct, omit_defaults=True):
         return self.status == "en_route" and self.unsafe_since is not None
 
     @property
+    def is_stranded(self) -> bool:
+        """It broke down on an unsafe scene or while holding short of one, and nobody has accounted for it."""
+        has_rolled = "en_route" in self.times or "on_scene" in self.times
+        is_broken = not self.active and self.reason in ("breakdown", "out_of_service")
+        return self.unsafe_since is not None and is_broken and has_rolled and not self.transported
+
+    @property
     def is_there(self) -> bool:
         """On scene, and nothing says otherwise."""
         return self.status == "on_scene" and self.query is None

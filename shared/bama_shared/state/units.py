@@ -24,6 +24,7 @@ class Emergency(Struct, frozen=True):
     lon: float
     is_estimate: bool
     position: int  # of that event
+    earlier: tuple[int, ...] = ()  # the positions of the presses before it
 
 
 class Standby(Struct, frozen=True, tag=True):

@@ -62,13 +62,14 @@ async def declare_emergency(desk: Responder, unit_id: str, alarm: Alarm | None =
 
 @units.get("/{unit_id}/emergency")
 async def get_emergency(desk: Anyone, unit_id: str) -> EmergencyInFull:
-    """With what the crew said when it last pressed."""
+    """With what the crew said each time that it pressed, oldest first, one to a line."""
     unit = desk.state.unit(unit_id)
     if not (emergency := unit.emergency) or not speaks_for_unit(desk.actor, unit.id, unit.agency_id):
         raise NotFound(f"{unit_id} has declared no emergency.")
     view = EmergencyInFull.model_validate(emergency)
-    if said := (await desk.node.log.personal([emergency.position])).get(emergency.position):
-        view.remarks = said.remarks
+    presses = [*emergency.earlier, emergency.position]
+    said = await desk.node.log.personal(presses)
+    view.remarks = "\n".join(filter(None, (said[at].remarks for at in presses if at in said))) or None
     return view
 
 

@@ -77,8 +77,13 @@ async def add_for_those_going(desk: Desk, view: AtTheAddress, incident: Incident
     going = (speaks_for_unit(desk.actor, crew.unit_id, crew.agency_id) for crew in incident.response.active)
     if is_staff(desk.actor) or any(going):
         await add_what_is_known(desk, view, incident.location, incident.id)
-        for place in incident.places.values():
-            elsewhere = map(_view, notes_at(desk.state, place.location, desk.node.now()))
+        merged = filter(None, map(desk.state.find, incident.absorbed))
+        for location in (
+            *(place.location for place in incident.places.values()),
+            *(other.location for other in merged),
+            *(call.location for call in list(incident.calls.values())[1:]),
+        ):
+            elsewhere = map(_view, notes_at(desk.state, location, desk.node.now()))
             view.address_notes += [note for note in elsewhere if note not in view.address_notes]
 
 

@@ -1,7 +1,7 @@
 from fastapi import APIRouter, Response
 
 from bama_intake.routes.bodies import Remarks
-from bama_intake.scenes import MarkSafe, MarkUnsafe
+from bama_intake.scenes import MarkSafe, MarkUnsafe, scene_of
 from bama_shared.views.incidents import IncidentView, incident_view
 from bama_shared.vocabulary import Danger
 from bama_shared.web.desk import Dispatcher, Responder
@@ -19,7 +19,7 @@ async def mark_unsafe(desk: Responder, incident_id: str, said: Unsafe | None = N
     said = said or Unsafe()
     return await desk.act(
         MarkUnsafe(incident_id, said.danger, said.remarks),
-        lambda state: incident_view(state.surviving_incident(incident_id)),
+        lambda state: incident_view(scene_of(state, incident_id)),
     )
 
 

@@ -3,6 +3,7 @@
 from datetime import datetime
 
 from bama_shared.events import Event, Record
+from bama_shared.events.core.prompts import PromptResolved
 from bama_shared.events.dispatch.assignments import UnitAssigned
 from bama_shared.events.dispatch.safety import (
     EmergencyDeclared,
@@ -28,7 +29,8 @@ from bama_shared.state.units import Emergency
 def emergency_declared(state: State, event: EmergencyDeclared, record: Record) -> None:
     unit = state.units[event.unit_id]
     since = unit.emergency.since if unit.emergency else record.at
-    unit.emergency = Emergency(since, event.lat, event.lon, event.is_estimate, record.position)
+    earlier = (*unit.emergency.earlier, unit.emergency.position) if unit.emergency else ()
+    unit.emergency = Emergency(since, event.lat, event.lon, event.is_estimate, record.position, earlier)
 
 
 @folds(EmergencyEnded)
@@ -72,6 +74,39 @@ def scene_safe(state: State, event: SceneSafe, record: Record) -> None:
     incident = state.held(event.incident_id)
     incident.danger = None
     news.tell(incident, ["safety"], record, _apply_danger(incident, record))
+    for crew in incident.response.assignments.values():
+        if crew.is_stranded:
+            crew.unsafe_since = None
+
+
+@folds(PromptResolved)
+def crew_accounted_for(state: State, event: PromptResolved, record: Record) -> None:
+    incident = state.find(event.incident_id or "")
+    for crew in incident.response.assignments.values() if incident else ():
+        if crew.is_stranded and state.prompts[event.prompt_id].cause == f"{crew.id} stranded":
+            crew.unsafe_since = None
+            state.touch(crew.incident_id)
+
+
+@folds(IncidentReopened)
+def danger_unmerged(state: State, event: IncidentReopened, record: Record) -> None:
+    """As with an unlinked call, both are unsafe until a dispatcher says."""
+    if kept := state.find(event.split_from or ""):
+        incident = state.held(event.incident_id)
+        incident.danger = incident.danger or kept.danger
+
+
+def crew_joined(state: State, event: UnitAssigned | PollAccepted, record: Record) -> None:
+    """A warning that an earlier crew never heard is owed to the next."""
+    incident = state.held(event.incident_id)
+    sent = incident.response.assignments
+    if (crew := sent.get(event.assignment_id)) and any("safety" in other.untold for other in sent.values()):
+        crew.untold = tuple(dict.fromkeys((*crew.untold, "safety")))
+        incident.changed_position = record.position
+
+
+folds(UnitAssigned)(crew_joined)
+folds(PollAccepted)(crew_joined)
 
 
 def crews_changed(state: State, event: Event, record: Record) -> None:

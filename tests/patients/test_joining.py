@@ -411,4 +411,4 @@ def test_a_later_callers_count_is_not_met_by_a_patient_of_an_earlier_response(ce
     center.report("A1", *TO_THE_END)
     center.do(Reopen(center.incident(number)))
     center.call(duplicate_of=number, patient_count=2)
-    assert center.patients(number) == ["done", "waiting", "waiting"]
+    assert center.patients(number) == ["transported", "waiting", "waiting"]

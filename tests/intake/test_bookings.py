@@ -116,3 +116,20 @@ def test_a_held_booking_is_not_a_patient_who_waits():
     booked = book(desk, 24 * 60, caller_phone="617-555-0142")
     desk.wait(2 * 3600)
     assert desk.call("TRANSFER", MIDDLE, caller_phone="617-555-0142") != booked
+
+
+@pytest.mark.parametrize("steps", [["on_scene"], ["on_scene", "transporting"]])
+@pytest.mark.parametrize("news", [{}, {"hazards": ["fire"]}])
+def test_a_booking_whose_patient_was_reached_is_never_held_again(steps, news):
+    desk = console(TWO_UNITS)
+    booked = book(desk, 0, at=WEST, external_id="T1", destination="near")
+    for status in steps:
+        desk.post("/v1/units/A1/status", status=status)
+    desk.post("/v1/units/A1/status", status="out_of_service", reason="breakdown")
+    desk.send("PATCH", f"/v1/bookings/{booked}", {"pickup_at": desk.in_minutes(120)}, expect=409)
+    for _ in range(2):
+        assert book(desk, 120, at=WEST, external_id="T1", destination="far", **news) == booked
+    incident = desk.get(f"/v1/incidents/{booked}")
+    assert (incident["booking"]["stage"], incident["booking"]["hospital_id"]) == ("due", "far")
+    assert [flag["kind"] for flag in incident["flags"]] == ["bad_time"]
+    assert desk.responding(booked) == ["A2"]

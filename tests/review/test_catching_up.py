@@ -97,3 +97,33 @@ def test_a_run_number_is_the_same_however_a_spreadsheet_saved_it(tmp_path, writt
     path = tmp_path / "sheet.csv"
     path.write_text(SHEET.read_text("utf-8").replace("\n2,", f"\n{written},"), "utf-8")
     assert read_paper(path, ZONE).responses[1].body["reference"] == "20"
+
+
+@pytest.mark.parametrize(
+    ("cells", "times"),
+    [("1:50 PM,1:51,2:30", ["13:51", "14:30"]), ("11:50 PM,11:51,12:30", ["23:51", "00:30"])],
+)
+def test_a_bare_time_is_on_the_twelve_hour_clock_if_its_call_is(tmp_path, cells, times):
+    path = tmp_path / "sheet.csv"
+    path.write_text(
+        f"Type,Address,Unit,Received,Dispatched,Cleared\nILL2,9 Ash St,A1,2025-03-14 {cells}\n", "utf-8"
+    )
+    [unit] = read_paper(path, ZONE).responses[0].body["units"]
+    assert [unit[name][11:16] for name in ("dispatched_at", "cleared_at")] == times
+
+
+@pytest.mark.parametrize(
+    ("row", "units"),
+    [
+        ("1,2025-03-14 23:50,ILL2", [1]),
+        (",2025-03-14 23:50,ILL2,9 A", [1]),
+        (",,,,A2,23:53,23:54,,,,23:59,,,", [1]),
+        (",2025-03-14 23:50,ILL2,9 Ash St,A2,23:53,23:54,,,,23:59,,,", [2, 1]),
+    ],
+)
+def test_a_call_is_never_entered_without_its_damaged_row(tmp_path, row, units):
+    lines, path = SHEET.read_text("utf-8").splitlines(), tmp_path / "sheet.csv"
+    path.write_text("\n".join([*lines[:2], row, lines[3], ""]), "utf-8")
+    responses = read_paper(path, ZONE).responses
+    assert [len(response.body["units"]) for response in responses] == units
+    assert responses[-1].body["reference"] == "2"

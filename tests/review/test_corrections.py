@@ -221,3 +221,41 @@ def test_a_period_follows_a_call_that_an_undoing_resumed_and_leaves_out_a_bookin
     console.post("/v1/units/A1/status", status="on_scene")
     overall = console.get("/v1/review/period")["overall"]
     assert (overall["incidents"], overall["mean_s"]) == (1, 30)
+
+
+def test_a_patients_time_follows_the_corrected_times_of_their_crew(desk):
+    def since():
+        return desk.ask("/review/incidents/1001")["incident"]["patients"][0]["since"]
+
+    desk.call()
+    desk.wait(300)
+    desk.ask("/units/A1/status", {"status": "on_scene"})
+    [sent] = desk.engine.state.held("1001").response.assignments
+    for minute in (4, 3):
+        desk.correct("times", assignment_id=sent, times={"on_scene": at(minute)})
+        assert since() == at(minute)
+    desk.wait(300)
+    desk.ask("/units/A1/status", {"status": "available", "reason": "treated"})
+    desk.correct("times", assignment_id=sent, times={"on_scene": at(2), "completed": at(8)})
+    assert since() == at(8)
+
+
+@pytest.mark.parametrize(("until", "in_service_s"), [(-60, 0), (30, 1800)])
+def test_utilisation_is_unknown_for_a_unit_that_was_busy_before_the_log_began(desk, until, in_service_s):
+    desk.wait(3600)
+    sheet = on_paper(dispatched_at=at(-119), cleared_at=at(-89)) | {"received_at": at(-120)}
+    desk.ask("/incidents/paper", sheet)
+    use = desk.period(-180, until)["units"][0]
+    assert (use["busy_s"], use["in_service_s"], use["utilisation"]) == (1800, in_service_s, None)
+
+
+def test_a_callback_that_was_corrected_while_merged_leaves_with_its_call(desk):
+    desk.call()
+    desk.call(address="90 Oak St", caller_phone="617-555-0100", separate=True)
+    [call_id] = desk.engine.state.held("1002").calls
+    desk.ask("/incidents/1002/merge", {"into": "1001"})
+    desk.correct("callback", caller_phone="617-555-0111", call_id=call_id)
+    desk.ask("/incidents/1002/unmerge", {})
+    assert [found["id"] for found in desk.ask("/incidents?phone=6175550111")["items"]] == ["1002"]
+    assert [note["caller_phone"] for note in desk.ask("/incidents/1002")["notes"]] == ["617-555-0111"]
+    assert desk.replays_as_it_stands()

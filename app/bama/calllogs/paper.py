@@ -11,7 +11,7 @@ from typing import Any
 
 from bama.calllogs.clock import Clock, date_order, settle_clock_changes
 from bama.calllogs.flags import NO_OPTIONS, ReadOptions
-from bama.calllogs.spellings import spell_out, spell_out_clock
+from bama.calllogs.spellings import CLOCK, spell_out, spell_out_clock
 from bama_shared.errors import Invalid
 from bama_shared.tables import BadRow, Row, Sheet, parse_number, parse_point, read_table
 
@@ -90,7 +90,7 @@ def read_paper(path: Path, zone: tzinfo, options: ReadOptions = NO_OPTIONS) -> P
         order, note = date_order(sheet.name, ((row.line, row[name]) for row in sheet.rows for name in dated))
         log.notes += [note] if note else []
     reader = _Reader(columns, Clock(zone, order))
-    for rows, received_at in reader.calls(sheet.rows, log):
+    for rows, received_at in reader.calls(sheet.rows, sheet.damaged, log):
         if body := reader.body(rows, received_at, log):
             log.responses.append(PaperResponse(rows[0].line, body))
     log.responses.sort(key=lambda response: datetime.fromisoformat(response.body["received_at"]))
@@ -128,12 +128,12 @@ class _Reader:
         text = " ".join(row[self.columns.get(name)].split())
         return _run_number(text) if name == "reference" else text
 
-    def calls(self, rows: list[Row], log: PaperLog) -> list[tuple[list[Row], datetime]]:
+    def calls(self, rows: list[Row], damaged: list[Row], log: PaperLog) -> list[tuple[list[Row], datetime]]:
         """Rows are one call's if they share a reference and a day, or else a time and a place.
 
         One that leaves the time out belongs to the latest call above it with the same reference.
         """
-        local, owners, spoiled = {}, {}, set()
+        local, owners, unread = {}, {}, list(damaged)
         latest: dict[str, int] = {}
         for index, row in enumerate(rows):
             reference = self.text(row, "reference")
@@ -145,18 +145,27 @@ class _Reader:
                 latest |= {reference: index} if reference else {}
             except Invalid as error:
                 log.bad_rows.append(BadRow(row.line, f"received_at: {error}"))
-                spoiled.add(self._name(row))
+                unread.append(row)
         received, notes = settle_clock_changes(local, lambda index: rows[index].line)
         log.notes += notes
         calls: defaultdict[object, list[int]] = defaultdict(list)
+        numbered = {
+            (self._place(rows[index]), at): index
+            for index, at in received.items()
+            if self.text(rows[index], "reference")
+        }
         for index, owner in owners.items():
+            if not self.text(rows[owner], "reference"):
+                owner = numbered.get((self._place(rows[owner]), received[owner]), owner)
             when = local[owner].date() if self.text(rows[owner], "reference") else received[owner]
             calls[self._name(rows[owner]), when].append(index)
+        read = [rows[index] for index in owners]
+        spoiled = {kin.line: row.line for row in unread for kin in self._kin(row, read)}
         whole = []
         for members in calls.values():
             first, moments = rows[members[0]], {received[owners[index]] for index in members}
-            if self._name(first) in spoiled:
-                log.bad_rows.append(BadRow(first.line, "another row of this call has a bad time of receipt"))
+            if bad := [spoiled[rows[index].line] for index in members if rows[index].line in spoiled]:
+                log.bad_rows.append(BadRow(first.line, f"line {bad[0]} is bad, and may be of this call"))
             elif len(moments) > 1:
                 log.bad_rows.append(BadRow(first.line, "the rows of this call differ in received_at"))
             else:
@@ -165,8 +174,21 @@ class _Reader:
 
     def _name(self, row: Row) -> tuple[str, ...]:
         reference = self.text(row, "reference")
-        place = (self.text(row, name).casefold() for name in ("address", "apartment", "lat", "lon"))
-        return (reference,) if reference else tuple(place)
+        return (reference,) if reference else self._place(row)
+
+    def _place(self, row: Row) -> tuple[str, ...]:
+        return tuple(self.text(row, name).casefold() for name in ("address", "apartment", "lat", "lon"))
+
+    def _kin(self, bad: Row, rows: list[Row]) -> list[Row]:
+        """The rows whose call a bad one may be of, by the best of what is left of it."""
+        if self.text(bad, "reference"):
+            return [row for row in rows if self._name(row) == self._name(bad)]
+        place, when = self._place(bad), self.text(bad, "received_at")
+        if any(place) and (there := [row for row in rows if self._place(row) == place]):
+            return there
+        if when and (then := [row for row in rows if self.text(row, "received_at") == when]):
+            return then
+        return [] if any(place) else [row for row in rows if row.line < bad.line][-1:]
 
     def _received(self, row: Row) -> datetime:
         cell, day = self.text(row, "received_at"), self.text(row, "date")
@@ -177,11 +199,14 @@ class _Reader:
     def body(self, rows: list[Row], received_at: datetime, log: PaperLog) -> dict[str, Any] | None:
         call: dict[str, Any] = {"received_at": self._written(received_at)}
         units, faults = [], []
+        by_halves = any(
+            _names_its_half(self.text(row, name)) for row in rows for name in ("received_at", *TIMES)
+        )
         for row in rows:
             try:
                 self._add_to_call(call, row)
                 if any(self.text(row, name) for name in OF_UNIT):
-                    units.append(self._unit(row, received_at))
+                    units.append(self._unit(row, received_at, by_halves=by_halves))
             except Invalid as error:
                 faults.append(BadRow(row.line, str(error)))
         if not faults and not ("type" in call and ("address" in call or "lat" in call)):
@@ -209,14 +234,15 @@ class _Reader:
             elif call.setdefault(name, value) != value and name != "remarks":
                 raise Invalid(f"{name} is {value!r} here, and {call[name]!r} on an earlier row of this call")
 
-    def _unit(self, row: Row, received_at: datetime) -> dict[str, str]:
+    def _unit(self, row: Row, received_at: datetime, *, by_halves: bool) -> dict[str, str]:
         unit = {name: text for name in OF_UNIT if (text := self.text(row, name))}
         if missing := [name for name in ("unit_id", "dispatched_at", "cleared_at") if name not in unit]:
             raise Invalid(f"{missing[0]} is empty")
         before, previous = "received_at", received_at
         for name in filter(unit.__contains__, TIMES):
             try:
-                at = self._after(previous, unit[name])
+                readings = _either_half(unit[name]) if by_halves else [unit[name]]
+                at = min(filter(None, (self._after(previous, cell) for cell in readings)), default=None)
             except Invalid as error:
                 raise Invalid(f"{name}: {error}") from None
             if at is None:
@@ -241,6 +267,16 @@ class _Reader:
 
     def _written(self, at: datetime) -> str:
         return at.astimezone(UTC).astimezone(self.clock.zone).isoformat()
+
+
+def _names_its_half(cell: str) -> bool:
+    return bool((found := CLOCK.search(cell.lower())) and found["half"])
+
+
+def _either_half(cell: str) -> list[str]:
+    """What a time may mean on a 12-hour clock."""
+    is_open = re.fullmatch(r"(0?[1-9]|1[0-2])([:.]\d\d){1,2}", cell)
+    return [f"{cell.replace('.', ':')} {half}" for half in ("am", "pm")] if is_open else [cell]
 
 
 def _run_number(text: str) -> str:

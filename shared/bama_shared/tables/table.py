@@ -42,6 +42,7 @@ class Sheet:
     rows: list[Row] = field(default_factory=list)
     bad_rows: list[BadRow] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    damaged: list[Row] = field(default_factory=list)  # what is left of bad rows with too few or many cells
 
     def column(self, *names: str) -> str | None:
         """The heading that matches the earliest of these names, whatever its case or punctuation."""
@@ -139,12 +140,15 @@ def _fill(table: Sheet, body: list[tuple[int, list[str]]], header: list[str], en
     spelled_out = any(len(cells) == width and not cells[-1] for _, cells in body)
     lone_short_row = sum(len(cells) < width for _, cells in body) == 1
     for line, cells in body:
+        row = Row(line, cells + [""] * (len(header) - len(cells)), columns)
         cut_off = ends_mid_line and lone_short_row and line == body[-1][0]
         if len(cells) < width and (spelled_out or cut_off or len(cells) * 2 < width):
             table.bad_rows.append(BadRow(line, f"the row is cut short: {len(cells)} of {width} cells"))
+            table.damaged.append(row)
         elif any(cells[len(header) :]):
             reason = f"{len(cells)} cells under {width} headings; put quotes around text that has a separator"
             table.bad_rows.append(BadRow(line, reason))
+            table.damaged.append(row)
         else:
-            table.rows.append(Row(line, cells + [""] * (len(header) - len(cells)), columns))
+            table.rows.append(row)
     table.bad_rows.sort(key=lambda bad: bad.line)

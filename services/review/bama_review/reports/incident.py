@@ -14,7 +14,7 @@ from bama_shared.events import Actor, Record
 from bama_shared.events.core.setup import PersonalErased
 from bama_shared.events.dispatch.assignments import NeedQueued, UnitAssigned, UnitRecalled
 from bama_shared.events.intake.calls import CallUpdated
-from bama_shared.events.intake.corrections import RecordCorrected
+from bama_shared.events.intake.corrections import RecordCorrected, TimeCorrected
 from bama_shared.events.mutualaid.network import ReviewFiled, ReviewOpened
 from bama_shared.geo import Point, distance_m
 from bama_shared.location import Location
@@ -27,6 +27,12 @@ from bama_shared.views.units import AssignmentView, UnitView, assignment_view, l
 from bama_shared.web.bodies import View
 
 _MAY_COME_LONG_AFTER = (ReviewOpened, ReviewFiled, PersonalErased, CallUpdated, RecordCorrected)
+_BROUGHT_BY = {
+    "waiting": (),
+    "attended": ("on_scene",),
+    "aboard": ("transporting",),
+    "done": ("at_hospital", "completed"),
+}
 LONGEST_PLAN = 500  # events
 _STAFF = Actor.system("review")
 
@@ -109,8 +115,22 @@ async def open_case(source: Source, incident_id: str) -> Case:
         state = await source.state(last.pop().position)
         incident = state.find(incident_id)
     incident = corrected(incident, (record for record in own if record.position > state.position))
+    for record in records:
+        if isinstance(record.event, TimeCorrected):
+            _retime_patients(incident, record.event)
     chosen = next((each for each in records if isinstance(each.event, UnitAssigned | NeedQueued)), own[0])
     return Case(incident, records, await source.state(await _before_plan(source, chosen)), chosen.recorded_at)
+
+
+def _retime_patients(incident: Incident, event: TimeCorrected) -> None:
+    """A patient's last step moves with the status of their crew that brought it about."""
+    crew = incident.response.assignments.get(event.assignment_id)
+    for patient in incident.patients:
+        if crew and patient.assignment_id == crew.id and event.status in _BROUGHT_BY[patient.status]:
+            was_skipped = event.was is None and event.at < patient.since
+            ended_at_hospital = crew.known_times.get("at_hospital") == patient.since
+            if (was_skipped or event.was == patient.since) and not ended_at_hospital:
+                patient.since = event.at
 
 
 async def _before_plan(source: Source, chosen: Record) -> int:

@@ -38,7 +38,7 @@ class UnitUse(View):
     responses: int
     busy_s: float
     in_service_s: float
-    utilisation: float | None
+    utilisation: float | None = Field(description="Null if its time in service is nil, or not all known")
 
 
 class AidBalance(View):
@@ -204,8 +204,9 @@ def _waits(by_name: dict[str, list[float]]) -> list[Waits]:
 
 
 def _use(unit_id: str, responses: int, spent_ms: Counter[str]) -> UnitUse:
-    busy_s, in_service_s = spent_ms["busy"] / 1000, (spent_ms["busy"] + spent_ms["free"]) / 1000
-    utilisation = round(busy_s / in_service_s, 4) if in_service_s else None
+    busy_s = (spent_ms["busy"] + spent_ms["unlogged"]) / 1000
+    in_service_s = (spent_ms["busy"] + spent_ms["free"]) / 1000
+    utilisation = round(busy_s / in_service_s, 4) if in_service_s and not spent_ms["unlogged"] else None
     return UnitUse(
         unit_id=unit_id,
         responses=responses,

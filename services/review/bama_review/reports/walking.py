@@ -153,6 +153,10 @@ class Walk:
             if (unit := self.state.units.get(unit_id)) and unit.agency_id == agency_id:
                 began, ended = (self._clamped(at) for at in span)
                 spent = self.spent_ms[unit_id]
+                if self.start and began < min(ended, self.start):  # the log says nothing of that time
+                    logged_from = min(ended, self.start)
+                    spent["unlogged"] += round((logged_from - began).total_seconds() * 1000)
+                    began = logged_from
                 moved_ms = max(-spent["busy"], round((ended - began).total_seconds() * 1000))
                 spent["busy"], spent["free"] = spent["busy"] + moved_ms, max(0, spent["free"] - moved_ms)
 

@@ -217,6 +217,11 @@ def _holders(state: State, incident: Incident, kept_id: str) -> list[Incident]:
 
 def _give_up(kept: Incident, incident: Incident) -> None:
     parted = (incident.id, *incident.absorbed)
+    for call in incident.calls.values():  # a callback that was corrected meanwhile goes with its call
+        for change in kept.amendments:
+            if change.position == call.position and change.source and change.source not in call.updates:
+                call.updates = (*call.updates, change.source)
+                incident.personal_positions.append(change.source)
     kept.calls = {key: call for key, call in kept.calls.items() if key not in incident.calls}
     kept.personal_positions = [at for at in kept.personal_positions if at not in incident.personal_positions]
     kept.absorbed = [number for number in kept.absorbed if number not in parted]

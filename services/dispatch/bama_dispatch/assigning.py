@@ -5,7 +5,7 @@ from datetime import datetime
 
 from bama_dispatch.matching.eligibility import is_aid
 from bama_shared.errors import NotFound
-from bama_shared.events import Event, Personal
+from bama_shared.events import Actor, Event, Personal
 from bama_shared.events.dispatch.assignments import Choice, RecallCause, UnitAssigned, UnitRecalled
 from bama_shared.events.dispatch.units import Trip, UnitStatusChanged
 from bama_shared.geo import Point
@@ -17,6 +17,7 @@ from bama_shared.state.coverage import Need
 from bama_shared.state.incidents import Incident
 from bama_shared.state.plan import ground_for, is_toned
 from bama_shared.state.units import Unit
+from bama_shared.state.visibility import speaks_for_unit
 from bama_shared.times import seconds_between
 from bama_shared.vocabulary import SCENE, Level
 
@@ -102,6 +103,14 @@ def find_assignment(state: State, assignment_id: str) -> Assignment:
     for incident in state.with_key(_assignment_ids, assignment_id).values():
         return incident.response.assignments[assignment_id]
     raise NotFound(f"There is no assignment {assignment_id!r}.")
+
+
+def own_assignment(state: State, actor: Actor, assignment_id: str) -> Assignment:
+    """One that the actor may speak for. Of any other, it is not told that it exists."""
+    crew = find_assignment(state, assignment_id)
+    if not speaks_for_unit(actor, crew.unit_id, crew.agency_id):
+        raise NotFound(f"There is no assignment {assignment_id!r}.")
+    return crew
 
 
 def destination_of(state: State, unit: Unit) -> Location:

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from bama_dispatch.assigning import find_assignment, recalled
-from bama_shared.errors import Conflict, NotFound, Refused
+from bama_dispatch.assigning import own_assignment, recalled
+from bama_shared.errors import Conflict, Refused
 from bama_shared.events import Event, Personal
 from bama_shared.events.dispatch.assignments import NeedsCancelled
 from bama_shared.runtime.rules import Turn
@@ -11,7 +11,6 @@ from bama_shared.state import State
 from bama_shared.state.assignments import Assignment
 from bama_shared.state.coverage import Need
 from bama_shared.state.incidents import Incident
-from bama_shared.state.visibility import speaks_for_unit
 from bama_shared.vocabulary import LEVEL_RANK
 
 
@@ -41,9 +40,7 @@ class CancelAls:
     remarks: str | None = None
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
-        crew = find_assignment(state, self.assignment_id)
-        if not speaks_for_unit(turn.actor, crew.unit_id, crew.agency_id):
-            raise NotFound(f"There is no assignment {self.assignment_id!r}.")
+        crew = own_assignment(state, turn.actor, self.assignment_id)
         if crew.status not in ("on_scene", "transporting") or crew.query:
             raise Refused(
                 "PAT-4", f"Only a crew that is with the patient cancels ALS, and {crew.unit_id} is not."

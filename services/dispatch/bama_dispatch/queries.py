@@ -5,16 +5,15 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
-from bama_dispatch.assigning import find_assignment
+from bama_dispatch.assigning import own_assignment
 from bama_dispatch.positions import Fix, Tracker
-from bama_shared.errors import Conflict, NotFound
+from bama_shared.errors import Conflict
 from bama_shared.events import Event, Personal
 from bama_shared.events.dispatch.assignments import StatusConfirmed, StatusQueried
 from bama_shared.geo import distance_m
 from bama_shared.runtime.rules import Turn
 from bama_shared.state import State
 from bama_shared.state.assignments import Assignment
-from bama_shared.state.visibility import speaks_for_unit
 from bama_shared.times import seconds_between
 
 NEAR_M = 500  # a campus, or a badly placed address
@@ -72,9 +71,7 @@ class ConfirmStatus:
     remarks: str | None = None
 
     def decide(self, state: State, turn: Turn) -> list[Event]:
-        crew = find_assignment(state, self.assignment_id)
-        if not speaks_for_unit(turn.actor, crew.unit_id, crew.agency_id):
-            raise NotFound(f"There is no assignment {self.assignment_id!r}.")
+        crew = own_assignment(state, turn.actor, self.assignment_id)
         if not crew.active:
             raise Conflict(
                 f"{crew.unit_id} has cleared. If it did finish with the patient, give the outcome at "

@@ -133,3 +133,21 @@ def test_a_booking_whose_patient_was_reached_is_never_held_again(steps, news):
     assert (incident["booking"]["stage"], incident["booking"]["hospital_id"]) == ("due", "far")
     assert [flag["kind"] for flag in incident["flags"]] == ["bad_time"]
     assert desk.responding(booked) == ["A2"]
+
+
+@pytest.mark.parametrize("minutes", [1, 150])
+@pytest.mark.parametrize(("booked_as", "called_as"), [("ILL2", "ILL2"), ("TRANSFER", None)])
+def test_a_call_about_a_booking_is_an_emergency_unless_its_type_says_not(minutes, booked_as, called_as):
+    desk = console(TWO_UNITS)
+    booked = book(desk, minutes, booked_as)
+    emergency = desk.call(called_as, MIDDLE, duplicate_of=booked, remarks="Not breathing")
+    assert desk.call("TRANSFER", MIDDLE, duplicate_of=booked) == booked != emergency
+    desk.send("PATCH", f"/v1/bookings/{booked}", {"pickup_at": desk.in_minutes(300)})
+    assert len(desk.responding(emergency)) == 1
+
+
+def test_a_request_for_a_held_booking_is_served_now():
+    desk = console(TWO_UNITS)
+    booked = book(desk, 150)
+    desk.post(f"/v1/aid/incidents/{booked}/resources", resources=[{"level": "BLS"}])
+    assert desk.responding(booked) == ["A1", "A2"]

@@ -159,8 +159,8 @@ class EnterCall:
                 raise type(error)(f"{error} Give the call's own place, and it will be entered.") from None
             return self._apart(state, turn, str(error))
         placed = self.placed or Placed(incident.location)
-        if incident.is_held and self._is_an_emergency(state, incident):
-            why = f"Incident {incident.id} is a booking that is held for later."
+        if incident.is_booked and self._may_be_an_emergency(state):
+            why = f"Incident {incident.id} is a booking, which waits behind every emergency."
             return amend(self, placed=placed)._apart(state, turn, why)
         unseen = self.no_one_arrived and incident.patient_has_left and not incident.is_mass_casualty
         if unseen or has_left_another_scene(incident, placed.location):
@@ -168,11 +168,9 @@ class EnterCall:
             return amend(self, placed=placed, type=self.type or incident.type)._apart(state, turn, why)
         return self._link(state, turn, incident, "person")
 
-    def _is_an_emergency(self, state: State, booked: Incident) -> bool:
+    def _may_be_an_emergency(self, state: State) -> bool:
         kind = state.region.find_call_type(self.type) if self.type else None
-        return bool(
-            self.request or (self.type and (kind is None or (kind.emergency and kind.code != booked.type)))
-        )
+        return bool(self.request or kind is None or kind.emergency)
 
     def _apart(self, state: State, turn: Turn, why: str) -> list[Event]:
         placed = self.place()

@@ -336,6 +336,8 @@ def _must_wait(
             unit is crew or not unit.is_there or unit.site != crew.site for unit in incident.response.active
         )
         return not (reason in FINDINGS or (reason == "no_patient" and is_alone))
+    if incident.danger and outcome not in (*FINDINGS, "no_patient"):  # the crew may have had to retreat
+        return True
     if outcome:
         return False
     is_expected = bool(still_needed(patient, incident.facts.needs)) and any(

@@ -5,6 +5,7 @@ from bama_shared.events.dispatch.assignments import UnitAssigned
 from bama_shared.events.dispatch.duties import BookingDue
 from bama_shared.events.intake.bookings import PickupBooked
 from bama_shared.events.intake.incidents import IncidentMerged, IncidentUpdated
+from bama_shared.events.mutualaid.network import ResourcesRequested
 from bama_shared.state.bookings import Booking, BookingStage
 from bama_shared.state.incidents import Incident
 from bama_shared.state.model import State
@@ -38,7 +39,8 @@ def booking_due(state: State, event: BookingDue, record: Record) -> None:
 
 
 @folds(UnitAssigned)
-def sent_early(state: State, event: UnitAssigned, record: Record) -> None:
+@folds(ResourcesRequested)
+def taken_up_early(state: State, event: UnitAssigned | ResourcesRequested, record: Record) -> None:
     if (incident := state.held(event.incident_id)).is_held:
         _release(incident, "due", record.at)
 

@@ -256,7 +256,8 @@ def _lose(incident: Incident, crew: Assignment, at: datetime, stopped_at: Locati
         and stopped_at is not None
         and sites.has_moved(incident.place(crew.id), stopped_at)
     )
-    has_left = crew.transported or drove_off  # a mass-casualty record loads a unit with no word from its crew
+    # Even a crew whose position is in doubt; and a mass-casualty record loads a unit with no word from its crew.
+    has_left = "transporting" in crew.times or crew.transported or drove_off
     if crew.status == "transporting" and has_left and not patients:
         patients = [_presumed_aboard(incident, crew, at)]
     is_sure = stopped_at is not None and stopped_at.precision == "position"

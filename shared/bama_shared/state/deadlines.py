@@ -25,11 +25,12 @@ def deadline(unit: Assignment, rules: Rules) -> datetime:
         unit.status, rules.handover_s
     )
     began = unit.times[unit.status]
+    usual = _or_as_advised(unit, rules, after(max(began, unit.checked_at or began), allowed_s))
     if unit.status == "on_scene" and unit.unsafe_since:
         # Only a word from the crew restarts this one: a long delay, once advised, must not silence it.
         words = (unit.unsafe_since, unit.checked_at, unit.advice.at if unit.advice else None)
-        return after(max(began, *filter(None, words)), min(allowed_s, rules.unsafe_scene_s))
-    return _or_as_advised(unit, rules, after(max(began, unit.checked_at or began), allowed_s))
+        return min(usual, after(max(began, *filter(None, words)), rules.unsafe_scene_s))
+    return usual
 
 
 def _held_until(unit: Assignment, rules: Rules) -> datetime:

@@ -20,7 +20,7 @@ from bama_dispatch.travel.etas import Conditions
 from bama_shared.runtime.rules import Turn
 from bama_shared.state import State
 from bama_shared.state.assignments import Assignment
-from bama_shared.state.coverage import Need, first_aid_for
+from bama_shared.state.coverage import Need, due, first_aid_for
 from bama_shared.state.incidents import Incident
 from bama_shared.state.plan import is_toned
 from bama_shared.state.units import Unit
@@ -190,7 +190,9 @@ class Gatherer:
             for index, fleet in enumerate(fleets):
                 if not is_late and need.is_met_by(fleet.level, fleet.kind):
                     demand.terms[index] = Terms("it is weighed for the need itself")
-            due_s = self._due_in_s(first) if first else STOPGAP_WITHIN_S
+            due_s = (
+                min(self._due_in_s(first), due(first) - self._now.timestamp()) if first else STOPGAP_WITHIN_S
+            )
             demand.partner_due_s = due_s - self._state.region.rules.much_sooner_s + BEAT_PARTNER_BY_S
             self.problem.demands.append(demand)
 

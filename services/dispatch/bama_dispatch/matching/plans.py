@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from bama_dispatch.assigning import assigned, recalled
+from bama_dispatch.assigning import assigned, recalled, turnout_s
 from bama_dispatch.matching.gathering import is_raced_for
 from bama_dispatch.matching.limits import kept_from, limit_on
 from bama_dispatch.matching.stopgaps import wanting_a_stopgap
@@ -19,7 +19,7 @@ from bama_shared.events.dispatch.assignments import (
 from bama_shared.geo import Point
 from bama_shared.runtime.rules import Turn
 from bama_shared.state import State
-from bama_shared.state.coverage import Need, first_aid_for
+from bama_shared.state.coverage import Need, due, first_aid_for
 from bama_shared.state.incidents import Incident
 from bama_shared.state.plan import is_toned
 
@@ -126,7 +126,12 @@ def _holds(state: State, turn: Turn, move: Move) -> bool:
     if kept_from(state, incident, limit_on(state, unit, turn.now)):
         return False
     if move.replaces is None and move.need.is_first_aid:
-        return any(first_aid_for(need) == move.need for need, _ in wanting_a_stopgap(incident, state))
+        # One that would not be first is surplus at once, and would be sent and recalled without end.
+        there_at = turn.now.timestamp() + turnout_s(state, unit) + move.eta_s
+        return any(
+            first_aid_for(need) == move.need and (first is None or there_at < due(first))
+            for need, first in wanting_a_stopgap(incident, state)
+        )
     if move.replaces is None:
         return move.need in incident.coverage.open
     holders = incident.coverage.met.values()

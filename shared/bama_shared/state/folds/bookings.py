@@ -38,11 +38,13 @@ def booking_due(state: State, event: BookingDue, record: Record) -> None:
     _release(state.held(event.incident_id), "due", record.at)
 
 
-@folds(UnitAssigned)
-@folds(ResourcesRequested)
 def taken_up_early(state: State, event: UnitAssigned | ResourcesRequested, record: Record) -> None:
     if (incident := state.held(event.incident_id)).is_held:
         _release(incident, "due", record.at)
+
+
+folds(UnitAssigned)(taken_up_early)
+folds(ResourcesRequested)(taken_up_early)
 
 
 @folds(IncidentUpdated)

@@ -8,7 +8,7 @@ from bama_dispatch.byhand import RecallUnit
 from bama_dispatch.cancelling import CancelAls
 from bama_dispatch.undo import UndoStatus
 from bama_intake.incidents import Close
-from bama_intake.merging import Merge
+from bama_intake.merging import Merge, Unmerge
 from bama_shared.errors import Conflict, Invalid
 from bama_shared.events.dispatch.units import UnitStatusChanged
 from bama_shared.events.intake.ancillary import AgencyRequested
@@ -200,3 +200,14 @@ def test_an_undoing_does_not_send_its_own_unit_a_second_time(center):
     center.report("A1", "available")
     center.do(UndoStatus("A1"))
     assert center.responding(number).count("A1") == 1
+
+
+def test_what_a_unit_remembers_is_not_changed_by_what_follows_an_unmerge(center):
+    merged = center.call()
+    center.report("A1", "on_scene")
+    center.do(Merge(merged, kept := center.call(separate=True)))
+    center.report("A1", "transporting")
+    remembered = repr(center.state.units["A1"].said)
+    center.do(Unmerge(center.incident(merged)))
+    center.report(center.responding(kept)[0], "on_scene")
+    assert repr(center.state.units["A1"].said) == remembered

@@ -1,7 +1,7 @@
 """What is done when a crew's word and its clock or position disagree."""
 
 from tests.harness.console import Console
-from tests.harness.regions import CHEST, EAST, MIDDLE, TWO_UNITS, WEST, east_of, town, unit
+from tests.harness.regions import CHEST, EAST, MIDDLE, PARTNERS, TWO_UNITS, WEST, east_of, town, unit
 
 
 def test_a_crew_whose_position_was_doubted_may_still_have_a_patient_aboard_when_it_breaks_down():
@@ -38,3 +38,12 @@ def test_no_stopgap_is_sent_that_would_arrive_after_a_unit_that_has_yet_to_roll(
     desk.wait(850)
     desk.post("/v1/units/A2/status", status="available")
     assert desk.responding(number) == ["P1"]
+
+
+def test_under_the_county_timeline_partners_are_polled_for_a_patient_added_after_a_stand_down():
+    desk = Console(town(unit("A1"), PARTNERS, "[rules]\ntone_primary_first = true"))
+    number = desk.call(unit_id="A1")
+    desk.post(f"/v1/aid/incidents/{number}/mci", name="Command", unit_id="A1")
+    desk.post(f"/v1/aid/incidents/{number}/mci/stand-down", ordered_by="A1")
+    desk.post(f"/v1/incidents/{number}/patients")
+    assert desk.get("/v1/aid/polls")["items"]

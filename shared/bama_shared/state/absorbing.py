@@ -102,7 +102,7 @@ def split(incident: Incident, kept: Incident | None, at: datetime) -> None:
             if was and was.is_open and not patient.is_open and patient.assignment_id is None:
                 patient.take("is_brought_back", at)  # the dispatcher may have meant the other incident's
         else:
-            kept.patients += patient.stands_for
+            kept.patients += deepcopy(patient.stands_for)
             patient.stands_for = ()
             may_be_another = patient.status == "attended" and not patient.colour
             if was and (was_mistaken or (was.status == "waiting" and may_be_another)):
@@ -171,7 +171,7 @@ def _hand_back(kept: Incident, incident: Incident, patient: Patient) -> None:
             poll = incident.aid.polls[unit.poll_id] = kept.aid.polls.pop(unit.poll_id)
             poll.incident_id, poll.site = incident.id, own(poll.site)
     kept.patients.remove(patient)
-    kept.patients += patient.stands_for
+    kept.patients += deepcopy(patient.stands_for)  # a unit's memory of its statuses may hold them too
     patient.site, patient.stands_for, patient.leads = own(patient.site), (), ()
     incident.patients.append(patient)
 

@@ -32,8 +32,8 @@ def aid_is_due(incident: Incident, need: Need, region: Region) -> bool:
     """Whether an agency other than the primary may be used for a need by now."""
     if not region.call_type(incident.type).emergency:
         return False
-    if not is_toned(incident, region) or incident.is_mass_casualty or is_asked_for(need):
-        return True
+    if not is_toned(incident, region) or incident.aid.mci or is_asked_for(need):
+        return True  # no timeline runs once there has been a command post
     tones = incident.aid.tones
     return tones is not None and (tones.activated is not None or (need.kind is None and tones.als_assist))
 

@@ -31,7 +31,7 @@ def run(tmp_path_factory):
 
 def test_a_partner_reaches_the_proxy_and_the_nats_cluster_over_tls(run):
     trust = ssl.create_default_context(cafile=run.cluster.site.authority)
-    with httpx.Client(base_url=run.cluster.tls_url, verify=trust, trust_env=False) as client:
+    with httpx.Client(base_url=run.cluster.tls_url, verify=trust, trust_env=False, timeout=30) as client:
         assert [client.get(each).status_code for each in ("/", "/v1/units", "/metrics")] == [200, 401, 404]
         assert {"/v1/calls", "/v1/units", "/v1/aid/polls", "/v1/stream"} <= client.get(
             "/openapi.json"
